@@ -10,8 +10,8 @@ import numpy as np
 import timing
 
 import cession as c
-from cession.model.programme import cede, reach
 from cession.model.simulate import simulate
+from cession.valuation.cessions import cede, reach
 
 YEARS = 1_000_000
 MODEL = c.Model([c.Line("Claims", c.Compound(c.Poisson(4), c.Lognormal(2, 1)))])

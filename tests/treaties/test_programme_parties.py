@@ -17,8 +17,8 @@ from cession import (
     StopLoss,
     YearEvents,
 )
-from cession.model.programme import cede, party_losses, reach
 from cession.model.simulate import simulate
+from cession.valuation.cessions import cede, party_losses, reach
 from treaty_reference import model_of
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import treaty_reference as reference
 from cession import Excess, QuotaShare, StopLoss
-from cession.model.layout import layout
-from cession.model.programme import ExcessiveCessionError, cede, reach
 from cession.model.simulate import simulate
+from cession.valuation.cessions import ExcessiveCessionError, cede, reach
+from cession.valuation.layout import layout
 
 LINES = ("A", "B", "C")
 amounts = st.integers(0, 30)

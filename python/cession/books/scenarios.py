@@ -15,9 +15,9 @@ from cession.errors import InputError
 from cession.jobs.study import Job
 from cession.model import Sample, YearEvents
 from cession.model.checks import Floats
-from cession.model.programme import cede, reach
 from cession.model.simulate import simulate
 from cession.tables import Inputs, Settings, with_data_option
+from cession.valuation.cessions import cede, reach
 
 DEFAULT_YEARS = 10_000
 _SHEET_ROWS = 1_000_000

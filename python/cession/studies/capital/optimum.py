@@ -15,8 +15,8 @@ from cession.studies.capital import profile
 from cession.studies.capital.sharing import BOTH, INSURER, LESS_BOTH, REINSURER, Sharing
 from cession.studies.display import Chart, Output, Table, show
 from cession.studies.result import Result
-from cession.studies.search.fresh import CLEAR
 from cession.studies.totals import TOTALS
+from cession.valuation.estimate import CLEAR
 
 _CORRELATIONS = (
     Output("pearson", "Pearson", "number"),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from cession.studies.search.fresh import CLEAR
+from cession.valuation.estimate import CLEAR
 
 _GOLDEN = (3 - math.sqrt(5)) / 2
 

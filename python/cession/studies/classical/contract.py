@@ -24,10 +24,7 @@ from cession.model import (
 )
 from cession.model.book import Role
 from cession.model.checks import Floats
-from cession.model.exposure import Tails
-from cession.model.layout import layout
 from cession.model.moments import require_moment
-from cession.model.programme import Terms, cede, fixed_terms, reach
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.studies.classical.claims import Counted, counted, exact_claims, independent
@@ -39,7 +36,10 @@ from cession.studies.classical.evidence import (
     rough_variance,
     weights_of,
 )
-from cession.studies.search.deposit import settle
+from cession.valuation.cessions import Terms, cede, fixed_terms, reach
+from cession.valuation.deposit import settle
+from cession.valuation.layout import layout
+from cession.valuation.tails import Tails
 
 Part = Literal["subject", "retained", "reinsurer", "ceded"]
 """The sum of the lines with a role, or the loss under all the treaties."""

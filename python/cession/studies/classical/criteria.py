@@ -10,7 +10,6 @@ from typing import Any
 from cession.errors import CessionWarning, InputError
 from cession.model import Excess, Measure, Model, QuotaShare, Simulation, StopLoss, Treaty, TVaR
 from cession.model.measures import DEFAULT_MEASURE
-from cession.model.programme import reach
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.model.treaties import ends
@@ -28,7 +27,8 @@ from cession.studies.classical.sharing import optimize_variance_share
 from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.result import Result
 from cession.studies.retentions import Company, optimize_retentions
-from cession.studies.search.fresh import CLEAR, afresh
+from cession.valuation.cessions import reach
+from cession.valuation.estimate import CLEAR, afresh
 
 _CRITERION = Output("criterion", "Criterion", "text")
 _TREATY = Output("treaty", "Treaty", "text")

@@ -7,7 +7,6 @@ from functools import cached_property, partial
 from cession.errors import InputError
 from cession.model import Model, Normal, QuotaShare, Simulation, Treaty, checks
 from cession.model.distributions import STANDARD_NORMAL, normal_survival
-from cession.model.layout import layout
 from cession.model.scenarios import Scenarios
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.classical.contract import (
@@ -22,7 +21,8 @@ from cession.studies.classical.firm import Firm, NormalProspect, Prospect, Scena
 from cession.studies.classical.kreps import never_hit
 from cession.studies.display import Chart, Output, Table, show
 from cession.studies.result import Result
-from cession.studies.search.fresh import CLEAR, afresh
+from cession.valuation.estimate import CLEAR, afresh
+from cession.valuation.layout import layout
 
 _CRITERION = "Kneuer's model"
 _SHARE = Output("share", "Participation", "share")

@@ -11,7 +11,6 @@ import numpy as np
 from cession.model import Line, Measure, Model, QuotaShare, Sample, Simulation, Treaty, checks
 from cession.model.book import Role
 from cession.model.checks import Floats
-from cession.model.programme import Cessions, cede
 from cession.model.scenarios import Scenarios
 from cession.studies.classical.contract import Joint, joint
 from cession.studies.classical.curves import Aversions, Layer
@@ -22,7 +21,8 @@ from cession.studies.display import Output
 from cession.studies.retentions.accounts import Accounts
 from cession.studies.retentions.book import Book
 from cession.studies.retentions.brief import Brief, Company
-from cession.studies.search.fresh import Estimate, estimate
+from cession.valuation.cessions import Cessions, cede
+from cession.valuation.estimate import Estimate, estimate
 
 
 class Yardstick(NamedTuple):

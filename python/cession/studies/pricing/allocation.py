@@ -1,12 +1,12 @@
 """A programme's required assets, allocated to its lines and treaties."""
 
 from cession.model.book import Model
-from cession.model.programme import Cessions, cede
 from cession.studies.display import Output, Table, Value
-from cession.studies.pricing.assessment import Standards, weighted_sum
 from cession.studies.pricing.columns import with_errors
-from cession.studies.pricing.euler import Euler
-from cession.studies.search.fresh import Estimate
+from cession.valuation.assets import Standards, weighted_sum
+from cession.valuation.cessions import Cessions, cede
+from cession.valuation.estimate import Estimate
+from cession.valuation.euler import Euler
 
 _SOURCE = (Output("name", "Line or treaty", "text"), Output("kind", "Kind", "text"))
 _BY_SOURCE = (

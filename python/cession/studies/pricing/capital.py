@@ -6,15 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cession.model.book import Model
-from cession.model.exposure import have_moment
 from cession.model.measures import DEFAULT_MEASURE, Measure
-from cession.model.programme import Cessions, reach
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, show
 from cession.studies.pricing.allocation import allocate
-from cession.studies.pricing.assessment import (
+from cession.studies.pricing.cautions import cautions
+from cession.studies.pricing.columns import with_errors
+from cession.studies.totals import TOTALS, Totals
+from cession.valuation.assets import (
     Assessment,
     Standards,
     as_treaties,
@@ -24,9 +25,8 @@ from cession.studies.pricing.assessment import (
     measured,
     require_finite,
 )
-from cession.studies.pricing.cautions import cautions
-from cession.studies.pricing.columns import with_errors
-from cession.studies.totals import TOTALS, Totals
+from cession.valuation.cessions import Cessions, reach
+from cession.valuation.tails import have_moment
 
 _PARTY_COLUMNS = (
     Output("party", "Party", "text"),

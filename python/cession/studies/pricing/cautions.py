@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cession._engine import treaties as engine
-from cession.model.programme import Cessions, overlap
+from cession.valuation.cessions import Cessions, overlap
 
 _FEW_YEARS = 20
 

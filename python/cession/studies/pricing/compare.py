@@ -9,12 +9,14 @@ from cession import limits, progress
 from cession.errors import InputError
 from cession.model.book import Model
 from cession.model.measures import DEFAULT_MEASURE, Measure
-from cession.model.programme import reach
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.pricing.assessment import (
+from cession.studies.pricing.cautions import cautions
+from cession.studies.pricing.columns import with_errors
+from cession.studies.result import Result
+from cession.valuation.assets import (
     Assessment,
     Standards,
     as_treaties,
@@ -23,10 +25,8 @@ from cession.studies.pricing.assessment import (
     programme_prices,
     require_finite,
 )
-from cession.studies.pricing.cautions import cautions
-from cession.studies.pricing.columns import with_errors
-from cession.studies.result import Result
-from cession.studies.search.fresh import Estimate
+from cession.valuation.cessions import reach
+from cession.valuation.estimate import Estimate
 
 Alternatives = Mapping[str, Treaty | Iterable[Treaty]] | Iterable[Treaty]
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.exposure import Tails, have_moment
-from cession.model.layout import Layout, Strands, layout
 from cession.model.losses import EventRates, YearEvents
 from cession.model.measures import Measure, TVaR
-from cession.model.programme import Cessions, Terms, cede, fixed_terms, overlap, reach
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.model.simulation import Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Output, Table, Value
 from cession.studies.pricing.columns import with_errors
+from cession.valuation.cessions import Cessions, Terms, cede, fixed_terms, overlap, reach
+from cession.valuation.layout import Layout, Strands, layout
+from cession.valuation.tails import Tails, have_moment
 
 RETURN_PERIODS = (2, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000)
 

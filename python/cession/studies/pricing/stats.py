@@ -10,17 +10,17 @@ from cession.errors import InputError
 from cession.model import checks, moments
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.exposure import Tails, have_moment
-from cession.model.layout import layout
 from cession.model.measures import MeanSD, TVaR, VaR
-from cession.model.programme import ROUNDING, Cessions, cede, fixed_terms, reach
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.pricing import periods
-from cession.studies.pricing.assessment import (
+from cession.studies.pricing.cautions import cautions
+from cession.studies.pricing.columns import with_errors
+from cession.studies.result import Result
+from cession.valuation.assets import (
     WithError,
     as_treaties,
     expected,
@@ -31,9 +31,9 @@ from cession.studies.pricing.assessment import (
     weighted_sum,
     with_error,
 )
-from cession.studies.pricing.cautions import cautions
-from cession.studies.pricing.columns import with_errors
-from cession.studies.result import Result
+from cession.valuation.cessions import ROUNDING, Cessions, cede, fixed_terms, reach
+from cession.valuation.layout import layout
+from cession.valuation.tails import Tails, have_moment
 
 _MOST_PERIODS = 100
 _ABSENT = (None, None)

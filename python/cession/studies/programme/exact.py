@@ -14,9 +14,9 @@ from cession import limits as size_limits
 from cession import progress
 from cession.model import Measure, QuotaShare
 from cession.model.checks import Floats
-from cession.model.programme import ExcessiveCessionError
 from cession.studies.programme.problem import Limit, Outcome, Problem, Quantity, piles, share_of
 from cession.studies.search.convex import MOST_SHARES, Effect, Party, Solution, Sum, minimize_shares
+from cession.valuation.cessions import ExcessiveCessionError
 
 _FIXED, _MIXED = -1, -2
 """A loss that no stake changes, and one that is not a multiple of any one stake."""

@@ -6,16 +6,16 @@ from functools import cached_property
 
 from cession.errors import InputError
 from cession.model import Measure, Model, QuotaShare, Range, Simulation, Treaty
-from cession.model.layout import layout
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Output, Table, Value
-from cession.studies.pricing.assessment import Standards
 from cession.studies.programme.goal import LEAST_TOTAL, Goal
 from cession.studies.programme.optimum import TreatyOptimum
 from cession.studies.programme.problem import share_of
 from cession.studies.programme.treaty import edge_warnings, search
 from cession.studies.programme.trial import listed, with_error
+from cession.valuation.assets import Standards
+from cession.valuation.layout import layout
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -10,12 +10,12 @@ import numpy as np
 from cession.model import Treaty
 from cession.model.checks import Floats
 from cession.studies.display import Chart, Output, Table, Unit, Value, show
-from cession.studies.pricing.assessment import held_bytes
 from cession.studies.programme.problem import Outcome, Term, assets_of
 from cession.studies.programme.solve import Best, admitted
 from cession.studies.programme.trial import with_error
-from cession.studies.search.fresh import Lead
 from cession.studies.totals import TOTALS, Totals
+from cession.valuation.assets import held_bytes
+from cession.valuation.estimate import Lead
 
 _CURVES = 8
 _NAMED = 6

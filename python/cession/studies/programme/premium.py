@@ -10,16 +10,16 @@ import numpy as np
 from cession.errors import unknown
 from cession.model import Measure, Model, Simulation, Treaty, checks
 from cession.model.measures import DEFAULT_MEASURE
-from cession.model.programme import cede
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.pricing.assessment import Standards
 from cession.studies.programme.goal import check_rate
 from cession.studies.programme.problem import Outcome, Problem, Quantity, assets_of
 from cession.studies.programme.treaty import cautions
 from cession.studies.programme.trial import Trial, fields_of, listed, require_means, with_error
 from cession.studies.result import Result
-from cession.studies.search.fresh import Estimate
+from cession.valuation.assets import Standards
+from cession.valuation.cessions import cede
+from cession.valuation.estimate import Estimate
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ import numpy as np
 from cession.errors import InputError
 from cession.model import Measure, Model, Range, Treaty
 from cession.model.checks import Floats
-from cession.model.layout import Layout, layout
-from cession.model.programme import Cessions, cede
 from cession.model.scenarios import Scenarios
 from cession.model.treaties import ends
-from cession.studies.pricing.assessment import (
+from cession.studies.pricing.cautions import cautions
+from cession.studies.programme.goal import LEAST_TOTAL, Goal
+from cession.valuation.assets import (
     Assessment,
     Standards,
     assess,
@@ -23,10 +23,10 @@ from cession.studies.pricing.assessment import (
     require_finite,
     weighted_sum,
 )
-from cession.studies.pricing.cautions import cautions
-from cession.studies.programme.goal import LEAST_TOTAL, Goal
-from cession.studies.search.deposit import settle
-from cession.studies.search.fresh import Estimate, estimate
+from cession.valuation.cessions import Cessions, cede
+from cession.valuation.deposit import settle
+from cession.valuation.estimate import Estimate, estimate
+from cession.valuation.layout import Layout, layout
 
 
 class Term(NamedTuple):

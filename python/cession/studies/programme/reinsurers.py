@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from cession.errors import InputError
 from cession.model import Measure, Model, Simulation, Treaty
-from cession.model.layout import layout
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.pricing.assessment import Standards
 from cession.studies.programme.goal import Goal, check_rate
 from cession.studies.programme.premium import Account, Costs, ReinsurerCosts, costs_of
 from cession.studies.programme.problem import Outcome, Problem
@@ -26,7 +24,9 @@ from cession.studies.programme.trial import (
     with_error,
 )
 from cession.studies.result import Result
-from cession.studies.search.fresh import Estimate
+from cession.valuation.assets import Standards
+from cession.valuation.estimate import Estimate
+from cession.valuation.layout import layout
 
 
 class _Offer(NamedTuple):

@@ -9,12 +9,10 @@ import numpy as np
 from cession.errors import InputError
 from cession.model import Measure, Model, QuotaShare, Simulation, moments
 from cession.model.checks import Floats
-from cession.model.layout import layout
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.scenarios import Scenarios
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.pricing.assessment import Standards, held_bytes
 from cession.studies.programme.problem import Problem
 from cession.studies.programme.solve import method_of
 from cession.studies.programme.stack import Stack
@@ -27,9 +25,11 @@ from cession.studies.programme.trial import (
     leads,
     with_error,
 )
-from cession.studies.search.fresh import Estimate
-from cession.studies.search.subsets import errors_of
 from cession.studies.totals import TOTALS, Totals
+from cession.valuation.assets import Standards, held_bytes
+from cession.valuation.estimate import Estimate
+from cession.valuation.layout import layout
+from cession.valuation.subsets import errors_of
 
 _ANY, _QUOTA, _LAYER = "Any shape", "Quota share", "One layer"
 

@@ -12,7 +12,6 @@ import numpy as np
 from cession.errors import InputError
 from cession.model import Measure, Range, TVaR
 from cession.model.checks import Floats
-from cession.model.programme import ROUNDING, ExcessiveCessionError
 from cession.model.scenarios import Scenarios
 from cession.studies.programme.exact import Stakes
 from cession.studies.programme.goal import InfeasibleError
@@ -27,7 +26,8 @@ from cession.studies.programme.problem import (
     share_of,
 )
 from cession.studies.search.box import Score, search_box
-from cession.studies.search.subsets import errors_of, thin
+from cession.valuation.cessions import ROUNDING, ExcessiveCessionError
+from cession.valuation.subsets import errors_of, thin
 
 _PLACED_TWICE = 1e6
 """The excess of terms that cannot stand, which is more than that of any broken limit."""

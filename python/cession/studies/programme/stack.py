@@ -11,13 +11,13 @@ from cession.errors import InputError
 from cession.model import Line, Measure, Model, Sample, StopLoss, VaR, checks
 from cession.model.checks import Floats
 from cession.model.distributions import Normal
-from cession.model.programme import cede
 from cession.model.scenarios import Scenarios
-from cession.studies.pricing.assessment import Standards
 from cession.studies.programme.solve import convex_stand_in
 from cession.studies.search.box import MOST_TERMS, Score, search_box
 from cession.studies.search.convex import MOST_SHARES, Effect, Party, Sum, minimize_shares
-from cession.studies.search.fresh import Estimate, estimate
+from cession.valuation.assets import Standards
+from cession.valuation.cessions import cede
+from cession.valuation.estimate import Estimate, estimate
 
 _LAYERS = 40
 _LAYERS_FOR_VAR = 10

@@ -7,12 +7,9 @@ from typing import Any
 from cession.errors import InputError
 from cession.model import Measure, Model, Simulation, Treaty
 from cession.model.checks import instance
-from cession.model.exposure import Tails, have_moment
 from cession.model.measures import DEFAULT_MEASURE
-from cession.model.programme import ExcessiveCessionError
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Output, Table, Value, show
-from cession.studies.pricing.assessment import Standards
 from cession.studies.programme.goal import LEAST_TOTAL, Goal, InfeasibleError
 from cession.studies.programme.optimum import TreatyOptimum
 from cession.studies.programme.problem import Outcome, Problem, assets_of
@@ -27,7 +24,10 @@ from cession.studies.programme.trial import (
     require_means,
     with_error,
 )
-from cession.studies.search.fresh import Estimate, estimate
+from cession.valuation.assets import Standards
+from cession.valuation.cessions import ExcessiveCessionError
+from cession.valuation.estimate import Estimate, estimate
+from cession.valuation.tails import Tails, have_moment
 
 _UNNAMED = "Best terms"
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from cession.errors import InputError
 from cession.model import Model, Simulation, Treaty, moments
-from cession.model.programme import reach
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.studies.display import Output, Value
-from cession.studies.pricing.assessment import Standards, as_treaties, require_finite
 from cession.studies.programme.problem import searched_terms
-from cession.studies.search.fresh import Estimate, Lead, afresh
+from cession.valuation.assets import Standards, as_treaties, require_finite
+from cession.valuation.cessions import reach
+from cession.valuation.estimate import Estimate, Lead, afresh
 
 NO_TREATY = "No treaty"
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from cession._engine import treaties as engine
 from cession.model.checks import Floats
-from cession.model.programme import cede
-from cession.studies.pricing.euler import Euler
 from cession.studies.retentions.book import Book, treaties
-from cession.studies.search.fresh import Estimate, estimate
+from cession.valuation.cessions import cede
+from cession.valuation.estimate import Estimate, estimate
+from cession.valuation.euler import Euler
 
 
 class Accounts:

@@ -11,12 +11,12 @@ from cession._engine import retentions as engine
 from cession.errors import InputError
 from cession.model import Excess, QuotaShare, Simulation, StopLoss, Treaty
 from cession.model.checks import Floats
-from cession.model.programme import reach
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.studies.display import show
 from cession.studies.retentions.brief import Brief
 from cession.studies.search.box import Score, search_box
+from cession.valuation.cessions import reach
 
 _TRIES = 3
 _PARTS = 8

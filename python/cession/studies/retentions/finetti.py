@@ -8,9 +8,9 @@ import numpy as np
 
 from cession.model import MeanSD, StopLoss
 from cession.model.checks import Floats
-from cession.model.programme import cede
 from cession.studies.retentions.accounts import Accounts
 from cession.studies.retentions.book import Book, Choice
+from cession.valuation.cessions import cede
 
 _PLACES = np.linspace(0, 1 - 1e-9, 257)
 

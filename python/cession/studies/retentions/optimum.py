@@ -10,7 +10,7 @@ from cession.studies.result import Result
 from cession.studies.retentions import views
 from cession.studies.retentions.accounts import Accounts
 from cession.studies.retentions.book import Book, Choice, error_from, treaties
-from cession.studies.search.fresh import afresh
+from cession.valuation.estimate import afresh
 
 _Pair = tuple[float, float]
 _NEARBY = 0.04

@@ -14,7 +14,7 @@ from cession.studies.retentions.accounts import Accounts
 from cession.studies.retentions.book import Book, Choice, UnreachableError, error_from
 from cession.studies.retentions.brief import COVER_TYPES, cover_types
 from cession.studies.retentions.finetti import de_finetti
-from cession.studies.search.fresh import afresh
+from cession.valuation.estimate import afresh
 
 PROFIT = Output("profit", "Profit after capital cost")
 CAPITAL = Output("capital", "Risk-based capital")

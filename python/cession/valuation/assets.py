@@ -11,14 +11,14 @@ from cession.errors import InputError
 from cession.model import moments
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.exposure import Tails, doubts, have_moment
-from cession.model.layout import Layout, check_treaties, layout
 from cession.model.measures import Measure
-from cession.model.programme import Cessions, cede, fixed_terms
 from cession.model.scenarios import Scenarios
 from cession.model.treaties import Treaty
-from cession.studies.pricing.euler import Euler
-from cession.studies.search.fresh import Estimate
+from cession.valuation.cessions import Cessions, cede, fixed_terms
+from cession.valuation.estimate import Estimate
+from cession.valuation.euler import Euler
+from cession.valuation.layout import Layout, check_treaties, layout
+from cession.valuation.tails import Tails, doubts, have_moment
 
 WithError = tuple[float, float | None]
 

@@ -13,9 +13,9 @@ from cession._engine import treaties as engine
 from cession.errors import InputError
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.layout import Layout, Meeting, Step, Strands, layout
 from cession.model.scenarios import Scenarios
 from cession.model.treaties import Excess, QuotaShare, StopLoss, Treaty, ends
+from cession.valuation.layout import Layout, Meeting, Step, Strands, layout
 
 ROUNDING = 1e-9
 """Amounts or shares that differ by less than this part are equal."""

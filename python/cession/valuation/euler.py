@@ -7,7 +7,7 @@ from cession._engine import treaties as engine
 from cession.model.checks import Floats
 from cession.model.measures import Measure, TVaR, VaR
 from cession.model.scenarios import Scenarios
-from cession.studies.search.fresh import Estimate
+from cession.valuation.estimate import Estimate
 
 _VAR_WINDOW = 0.2
 """VaR is allocated over this part of the tail's probability on each side: one year is noise."""

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from cession.model import moments
 from cession.model.book import Model
 from cession.model.distributions import Distribution
-from cession.model.layout import Layout
 from cession.model.losses import Compound, Loss
 from cession.model.measures import Measure, ProportionalHazard
-from cession.model.programme import ROUNDING, Terms
+from cession.valuation.cessions import ROUNDING, Terms
+from cession.valuation.layout import Layout
 
 
 class Tails:
