@@ -25,7 +25,7 @@ from cession.tables import (
     read_columns,
     table_grids,
 )
-from cession.tables.headers import KNOWN
+from cession.tables.meaning.headers import KNOWN
 from table_reading import described, loss_of, written
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::cession.CessionWarning")

@@ -9,16 +9,16 @@ import numpy as np
 from cession.errors import InputError, place
 from cession.model import Discrete
 from cession.model.checks import Floats
-from cession.tables import totals, vendors
 from cession.tables.cells import Cell
-from cession.tables.columns import Column, Decimals, Places
+from cession.tables.formats.columns import Column, Decimals, Places
 from cession.tables.grids import as_grid, named_columns, raw_rows
 from cession.tables.inputs import Inputs
+from cession.tables.meaning import totals, vendors
+from cession.tables.meaning.selection import Request, loss_column, rows_of, selectors_used
+from cession.tables.meaning.table import DataTable
 from cession.tables.numbers import is_number
 from cession.tables.paths import data_source
-from cession.tables.selection import Request, loss_column, rows_of, selectors_used
 from cession.tables.settings import Settings
-from cession.tables.table import DataTable
 
 _MISSING = re.compile(r"nan|n/?a|inf|null|none|err:\d+", re.IGNORECASE)
 

@@ -10,15 +10,15 @@ from cession import limits
 from cession.errors import InputError, place
 from cession.tables.cells import Grid, key, squash, to_text
 from cession.tables.correlation import correlation_grid
-from cession.tables.delimited import Delimited
+from cession.tables.formats.delimited import Delimited
+from cession.tables.formats.text import locate
+from cession.tables.formats.toml import read_toml
 from cession.tables.grids import as_grid
 from cession.tables.inputs import TABLE_NAMES, Inputs
 from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.paths import given_data, line_file, to_path
 from cession.tables.rows import read_rows
 from cession.tables.settings import entries
-from cession.tables.text import locate
-from cession.tables.toml import read_toml
 from cession.tables.treaties import TREATY_SPELLINGS
 from cession.tables.workbooks import is_workbook, read_book, read_sheets
 

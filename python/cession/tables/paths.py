@@ -7,11 +7,11 @@ from pathlib import Path
 
 from cession.errors import InputError, place
 from cession.tables.cells import Cell, is_blank, key, to_text
+from cession.tables.formats.text import locate
 from cession.tables.grids import named_columns, raw_rows, to_cell
 from cession.tables.inputs import Inputs
 from cession.tables.numbers import is_number
 from cession.tables.settings import Settings
-from cession.tables.text import locate
 
 
 def to_path(cell: Cell, folder: Path | None) -> Path:

@@ -18,7 +18,7 @@ from zipfile import BadZipFile, ZipFile
 from cession import limits
 from cession.errors import InputError, place
 from cession.tables.cells import UNCALCULATED, CellError, Grid, is_blank, key
-from cession.tables.text import reading
+from cession.tables.formats.text import reading
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".ods", ".xls", ".xlsb")
 _REFERENCE = re.compile(r"([A-Za-z]{1,3})(\d{1,9})")

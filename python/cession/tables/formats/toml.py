@@ -9,10 +9,10 @@ from typing import Any
 from cession.errors import InputError, place, unknown
 from cession.model import Range
 from cession.tables.cells import Cell, choose, clipped, spellings, squash, to_names
+from cession.tables.formats.text import model_text
 from cession.tables.grids import to_cell
 from cession.tables.numbers import to_number
 from cession.tables.options import MODEL_SETTINGS
-from cession.tables.text import model_text
 from cession.tables.treaties import SEARCHABLE, TREATY_SPELLINGS
 
 FORMAT = 1

@@ -12,11 +12,11 @@ from cession._engine import delimited as engine
 from cession.errors import InputError
 from cession.tables import workbooks
 from cession.tables.cells import Cell, is_blank, key
-from cession.tables.columns import Block, Column
-from cession.tables.delimited import Delimited
+from cession.tables.formats.columns import Block, Column
+from cession.tables.formats.delimited import Delimited
+from cession.tables.formats.text import reading
 from cession.tables.grids import as_grid, named_columns, raw_rows
-from cession.tables.headers import HEAD_ROWS, find_header
-from cession.tables.text import reading
+from cession.tables.meaning.headers import HEAD_ROWS, find_header
 
 
 class Source(Protocol):

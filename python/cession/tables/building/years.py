@@ -12,12 +12,12 @@ from cession.errors import InputError
 from cession.model import checks
 from cession.model.checks import Floats
 from cession.model.losses import Whole
-from cession.tables import vendors
+from cession.tables.building.events import Events, Register, recurrences
 from cession.tables.cells import Cell, mismatch, squash
-from cession.tables.events import Events, Register, recurrences
+from cession.tables.meaning import vendors
+from cession.tables.meaning.table import DataTable
 from cession.tables.numbers import readings
 from cession.tables.settings import Settings
-from cession.tables.table import DataTable
 
 _YEAR_IN_DATE = re.compile(
     r"(\d{4})[-/.]\d\d?[-/.]\d\d?(?:[T ].*)?"

@@ -9,8 +9,8 @@ import numpy as np
 from cession.errors import InputError
 from cession.model.losses import Whole
 from cession.tables.cells import Cell, key, to_text
+from cession.tables.meaning.table import DataTable
 from cession.tables.numbers import readings
-from cession.tables.table import DataTable
 
 _EXACT = 2**53
 _NAMED, _UNNAMED = 2**54, 2**55

@@ -7,7 +7,7 @@ import numpy as np
 
 from cession.errors import CessionWarning, InputError
 from cession.model.checks import Floats
-from cession.tables.columns import Block, Places
+from cession.tables.formats.columns import Block, Places
 
 _REMEDY = "Delete it, or leave it out of the range"
 _STATISTICS = 25

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from cession.errors import InputError
 from cession.model.losses import Whole
 from cession.tables.cells import squash
+from cession.tables.meaning.table import DataTable
 from cession.tables.settings import Settings
-from cession.tables.table import DataTable
 
 _SAMPLE_TYPES = {"analytical": 1, "sampled": 2}
 _CATALOGUES = ("STC", "HIST", "RDS", "EDS")

@@ -8,10 +8,10 @@ from cession import limits
 from cession._engine import delimited as engine
 from cession.errors import InputError
 from cession.tables.cells import Cell, Grid
-from cession.tables.columns import Block, Column
+from cession.tables.formats.columns import Block, Column
+from cession.tables.formats.text import decoded, encoding_of, model_text, reading
 from cession.tables.grids import as_grid
-from cession.tables.headers import HEAD_ROWS, find_header
-from cession.tables.text import decoded, encoding_of, model_text, reading
+from cession.tables.meaning.headers import HEAD_ROWS, find_header
 
 _SEPARATORS = (None, *b"\t;,|")
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[\r\n]', re.IGNORECASE)

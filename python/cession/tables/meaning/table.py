@@ -13,15 +13,15 @@ from numpy.typing import NDArray
 from cession.errors import CessionWarning, InputError, place, unknown
 from cession.model.checks import Floats
 from cession.model.losses import Whole
-from cession.tables import totals
 from cession.tables.cells import clipped, squash, to_text
-from cession.tables.columns import Block, Column, Decimals
-from cession.tables.delimited import Delimited
-from cession.tables.headers import KNOWN, ROLES, find_header, forms, header_text
+from cession.tables.formats.columns import Block, Column, Decimals
+from cession.tables.formats.delimited import Delimited
+from cession.tables.formats.sources import open_source
+from cession.tables.formats.text import to_encoding
+from cession.tables.meaning import totals
+from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, header_text
 from cession.tables.numbers import decimal_mark
 from cession.tables.settings import Settings
-from cession.tables.sources import open_source
-from cession.tables.text import to_encoding
 
 
 class DataTable:

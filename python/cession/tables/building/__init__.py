@@ -1,0 +1,1 @@
+"""Building the losses of a model's lines from data tables."""

@@ -1,0 +1,1 @@
+"""Finding what a data table is, and what each of its columns means."""
