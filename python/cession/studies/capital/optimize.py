@@ -8,13 +8,14 @@ import numpy as np
 
 from cession import limits
 from cession.errors import InputError
-from cession.model import Measure, Model, Simulation, VaR, checks, exposure, moments
+from cession.model import Measure, Model, Simulation, VaR, checks, moments
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.capital.optimum import Optimum, QuotaShareOptimum, StopLossOptimum
 from cession.studies.capital.sharing import Sharing
 from cession.studies.display import show
+from cession.valuation.tails import doubts
 
 _Optimum = TypeVar("_Optimum", bound=Optimum)
 _CURVE_POINTS = 101
@@ -150,7 +151,7 @@ def _check(model: Model, measures: tuple[Measure, Measure]) -> tuple[str, ...]:
             raise InputError(f"expected a measure such as TVaR(0.99), not {measure!r}")
         held = [i for i, line in enumerate(model.lines) if line.role in (role, "subject")]
         moments.check(model, measure, held)
-        notes += exposure.doubts(model, held, measure)
+        notes += doubts(model, held, measure)
     return tuple(dict.fromkeys(notes))
 
 
