@@ -1,7 +1,10 @@
 """The error and the warning that a user can meet."""
 
+import inspect
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -31,8 +34,48 @@ class InputError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+
+
 class CessionWarning(UserWarning):
     """A result stands, but something about it needs the user's eye."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        # Here, so that a run also hears of one that a user's own study gives to `warnings.warn`.
+        if (notes := _collected.get()) is not None and str(self) not in notes:
+            notes.append(str(self))
+
+
+def warn(message: str) -> None:
+    """Give a warning to the run that is in progress on this thread, or else to Python."""
+    warning = CessionWarning(message)
+    if _collected.get() is None:
+        warnings.warn(warning, stacklevel=_callers_level())  # noqa: TID251
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Keep the warnings given inside, each once, and pass none on. Other threads keep theirs.
+
+    Work that is handed to another thread needs `contextvars.copy_context().run`.
+    """
+    notes: list[str] = []
+    token = _collected.set(notes)
+    try:
+        yield notes
+    finally:
+        _collected.reset(token)
+
+
+def _callers_level() -> int:
+    """How far up from `warn` the user's own code is."""
+    frame, level, outermost = inspect.currentframe(), 0, 0
+    while frame:
+        if str(frame.f_globals.get("__name__")).startswith("cession."):
+            outermost = level
+        frame, level = frame.f_back, level + 1
+    return outermost + 1
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The audit sheet: all that a run depended on, written so that it can be read back and rerun."""
 
-import hashlib
 import math
 import platform
 from collections.abc import Mapping
@@ -34,6 +33,7 @@ from cession.tables import (
     to_text,
     with_data_option,
 )
+from cession.tables.formats.hashes import file_hash
 from cession.tables.grids import to_cell
 
 TITLE = "Cession audit"
@@ -89,8 +89,10 @@ def audit_page(
     parts: dict[str, Grid] = {
         "Run": _run_rows(study, inputs, given),
         "Model file": [[str(path.resolve())] for path in inputs.files],
-        "Data file": _file_rows("Data", data) if data else [],
-        _LINE_FILES: [row for each in line_files(inputs).items() for row in _file_rows(*each)],
+        "Data file": _file_rows("Data", data, result) if data else [],
+        _LINE_FILES: [
+            row for each in line_files(inputs).items() for row in _file_rows(*each, result)
+        ],
         "Options": [[option, to_cell(value)] for option, value in given.items()],
         **{table: grids.get(table, []) for table in TABLE_NAMES if table != "Data"},
         "Figures": [[figure, value] for figure, value in numbers(result).items()],
@@ -158,16 +160,10 @@ def _run_rows(study: str, inputs: Inputs, overrides: Mapping[str, object]) -> Gr
     ]
 
 
-def _file_rows(name: str, path: Path) -> Grid:
-    return [[name, str(path.resolve())], ["SHA-256", _digest(path)]]
-
-
-def _digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError as error:
-        raise InputError(f"cannot read the data file {path}: {error.strerror}") from None
+def _file_rows(name: str, path: Path, result: Result) -> Grid:
+    """With the hash of what the run read. A file that it did not read is hashed now."""
+    path = path.resolve()
+    return [[name, str(path)], ["SHA-256", result.file_hashes.get(path) or file_hash(path)]]
 
 
 def _find_files(rows: Grid, report: Path, given: Path | None) -> dict[str, Path]:
@@ -189,7 +185,7 @@ def _find_file(recorded: str, digest: str, report: Path, given: Path | None) -> 
     if not found:
         raise InputError(f"cannot find the data file {recorded}. Put it beside the report.")
     for path in found:
-        if _digest(path) == digest:
+        if file_hash(path) == digest:
             return path
     raise InputError(
         f"the data file {found[-1]} has changed since the report was written: "

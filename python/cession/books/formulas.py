@@ -1,13 +1,12 @@
 """Formulas that are written once: each carries its text, and the value that it gives."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import add, le, mul, sub, truediv
 from typing import Any
 
 from cession.books.page import Area
-from cession.errors import CessionWarning
+from cession.errors import collecting_warnings
 from cession.sheet import FUNCTIONS
 from cession.studies.display import Value
 
@@ -114,9 +113,8 @@ def call(name: str, *arguments: Operand, **named: Operand) -> Formula:
     order = [argument.name for argument in declaration.arguments]
     given = {**dict(zip(order, arguments, strict=False)), **named}
     terms = {key: _formula(operand) for key, operand in given.items()}
-    with warnings.catch_warnings():
-        # A sheet shows them with the output "warnings".
-        warnings.simplefilter("ignore", CessionWarning)
+    # A sheet shows them with the output "warnings".
+    with collecting_warnings():
         value: Any = declaration.function(**{key: term.value for key, term in terms.items()})
     texts = [terms[key].text if key in terms else "" for key in order]
     return Formula(f"{name}({','.join(texts).rstrip(',')})", value)

@@ -2,8 +2,9 @@
 
 import io
 import sys
+import warnings
 
-from cession.errors import InputError
+from cession.errors import CessionWarning, InputError
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -15,7 +16,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         from cession.cli.app import app
 
-        app(arguments, prog_name="cession")
+        # A library's warnings are for programmers. The process is ours, so this is safe here.
+        with warnings.catch_warnings(action=None if sys.warnoptions else "ignore"):  # noqa: TID251
+            warnings.simplefilter("default", CessionWarning)  # noqa: TID251
+            app(arguments, prog_name="cession")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,7 +1,6 @@
 """The command that runs many models, or a grid of variations."""
 
 import glob
-import warnings
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ import typer
 from cession import jobs, tables
 from cession.cli import studies, terminal
 from cession.cli.workers import Workers
-from cession.errors import CessionWarning, InputError
+from cession.errors import InputError, collecting_warnings
 from cession.jobs.batch import Batch
 from cession.studies.display import Table
 
@@ -59,8 +58,7 @@ def batch(
         raise InputError("name the study with --study", "--set")
     if out:
         _check_out(out, paths, overrides)
-    quiet = warnings.catch_warnings(action="ignore", category=CessionWarning)
-    with quiet, ExitStack() as stack, terminal.progress_bar():
+    with collecting_warnings(), ExitStack() as stack, terminal.progress_bar():
         executor: Executor | str | None = scheduler
         if workers:
             executor = stack.enter_context(Workers(workers))

@@ -2,13 +2,14 @@
 
 import math
 import traceback
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from cession.errors import CessionWarning, InputError, unknown
+import numpy as np
+
+from cession.errors import InputError, collecting_warnings, unknown
 from cession.sheet import FUNCTIONS
 from cession.sheet.declare import Answer, Declaration, Scalar
 from cession.tables import CellError
@@ -53,15 +54,13 @@ def call(name: str, arguments: Sequence[object], names: Sequence[str] | None = N
     # Arguments go by position, so an old wrapper could give a new function the wrong ones.
     if names is not None and list(names) != current[: len(names)]:
         return Outcome(error="#NAME?", reason=_OUT_OF_DATE)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", CessionWarning)
+    with collecting_warnings() as caught, np.errstate(all="ignore"):
         try:
             rows = _rows(_apply(FUNCTIONS[name], arguments))
         # A Rust panic and Ctrl-C are not Exceptions, and a cell needs an answer to those too.
         except BaseException as error:
             return Outcome(error="#VALUE!", reason=explain(error))
-    ours = (each.message for each in caught if isinstance(each.message, CessionWarning))
-    notes = tuple(dict.fromkeys(map(str, ours)))
+    notes = tuple(caught)
     if any(isinstance(cell, float) and not math.isfinite(cell) for row in rows for cell in row):
         return Outcome(error="#NUM!", reason="The answer is not a finite number.", warnings=notes)
     return Outcome(rows, warnings=notes)

@@ -8,11 +8,10 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
-from threading import Lock
 
 from cession import limits, progress
 from cession._engine import __version__
-from cession.errors import InputError, unknown
+from cession.errors import InputError, collecting_warnings, unknown
 from cession.jobs.choice import choose
 from cession.jobs.study import known_settings, run
 from cession.jobs.variations import column_of, is_setting, with_value
@@ -27,10 +26,6 @@ Source = str | os.PathLike[str] | Inputs
 
 _STAGE = "Running the models"
 _CONNECT_SECONDS = 10
-
-# Python collects warnings for the whole process, so runs on two threads would mix theirs.
-# Little is lost by taking turns, since each run uses every core.
-_one_at_a_time = Lock()
 
 
 @dataclass(frozen=True)
@@ -270,7 +265,7 @@ def _run_case(case: _Case) -> Outcome:
     try:
         if case.version != __version__:
             raise InputError(f"the worker has Cession {__version__}, not {case.version}")
-        with _one_at_a_time, progress.watching(None):
+        with collecting_warnings() as late, progress.watching(None):
             overrides = {
                 **case.overrides,
                 **{k: v for k, v in blank.varied.items() if is_setting(k)},
@@ -283,7 +278,8 @@ def _run_case(case: _Case) -> Outcome:
             blank = replace(blank, study=study)
             result = run(study, inputs, **overrides)
             figures, summary = result.figures(), result.summary()
-        return replace(blank, summary=summary, figures=figures, warnings=result.warnings)
+        notes = tuple(dict.fromkeys((*result.warnings, *late)))
+        return replace(blank, summary=summary, figures=figures, warnings=notes)
     except Exception as error:
         return _failed(blank, error)
 

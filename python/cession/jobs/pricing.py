@@ -1,8 +1,6 @@
 """Studies on tables: a given programme of treaties."""
 
-import warnings
-
-from cession.errors import CessionWarning
+from cession.errors import warn
 from cession.jobs.study import Job, study
 from cession.model import Treaty
 from cession.studies.pricing import (
@@ -19,7 +17,7 @@ from cession.tables import Setting
 def _treaties(job: Job) -> tuple[Treaty, ...]:
     """A reference that misses the table must not pass for a programme that cedes nothing."""
     if not job.treaties:
-        warnings.warn("There are no treaties, so nothing is ceded.", CessionWarning, stacklevel=2)
+        warn("There are no treaties, so nothing is ceded.")
     return job.treaties
 
 

@@ -1,11 +1,10 @@
 """How a study's answer moves as each correlation is varied in turn."""
 
-import warnings
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from cession import limits, progress
-from cession.errors import CessionWarning, InputError, place, unknown
+from cession.errors import InputError, collecting_warnings, place, unknown
 from cession.jobs.batch import standard_error
 from cession.jobs.choice import choose
 from cession.jobs.study import STUDIES, Job, Study, study
@@ -190,8 +189,7 @@ def _attempt(
 ) -> tuple[tuple[Value, ...], tuple[Value, ...], str]:
     """A run's values, standard errors and note. A variation may well be an impossible matrix."""
     try:
-        with warnings.catch_warnings(), progress.watching(None):
-            warnings.simplefilter("ignore", CessionWarning)
+        with collecting_warnings(), progress.watching(None):
             result = chosen.run(job)
             return *_figures(result, outputs), " ".join(result.warnings)
     except InputError as error:

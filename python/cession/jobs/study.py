@@ -1,12 +1,13 @@
 """How a study is declared as a run on tables, and the one way that it is run."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-from cession.errors import CessionWarning, InputError, unknown
+import numpy as np
+
+from cession.errors import InputError, collecting_warnings, unknown
 from cession.model import Measure, Model, Sample, Simulation, Treaty, YearEvents, checks
 from cession.studies.result import Result
 from cession.tables import (
@@ -20,6 +21,7 @@ from cession.tables import (
     read_treaties,
     with_data_option,
 )
+from cession.tables.formats.hashes import hashing_files
 
 
 @dataclass
@@ -97,14 +99,13 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
     checks.instance("inputs", inputs, Inputs, "tables.load(path)")
     chosen, inputs = STUDIES[name], with_data_option(inputs, overrides)
     settings = Settings(inputs.settings, (*chosen.settings, *known_settings()), overrides)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", CessionWarning)
+    with collecting_warnings() as caught, np.errstate(all="ignore"):
         job = Job(inputs, settings)
         try:
-            result = chosen.run(job)
+            with hashing_files() as hashes:
+                result = chosen.run(job)
         except MemoryError:
             raise InputError("there is not enough memory: use fewer scenarios or lines") from None
-        notes = [str(each.message) for each in caught if each.category is CessionWarning]
-        notes += [f"The setting '{each}' has no effect on this study." for each in job.unused()]
-        notes = [*inputs.warnings, *result.warnings, *notes]
-        return replace(result, warnings=tuple(dict.fromkeys(notes)))
+        unused = [f"The setting '{each}' has no effect on this study." for each in job.unused()]
+        notes = [*inputs.warnings, *result.warnings, *caught, *unused]
+        return replace(result, warnings=tuple(dict.fromkeys(notes)), file_hashes=hashes)

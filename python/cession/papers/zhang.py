@@ -1,9 +1,8 @@
 """Zhang's numerical example: three lognormal losses under five sets of correlations."""
 
-import warnings
 from collections.abc import Callable
 
-from cession.errors import CessionWarning
+from cession.errors import collecting_warnings
 from cession.model import Line, Lognormal, Model
 from cession.studies.capital import Search, optimize_quota_share, optimize_stop_loss
 from cession.studies.capital.optimum import Optimum
@@ -42,9 +41,8 @@ def model(xz: float = 0.0, yz: float = 0.0) -> Model:
 
 def tables() -> tuple[Table, ...]:
     """The paper's Tables 1 and 2."""
-    with warnings.catch_warnings():
-        # The paper's own retentions lie on the edge of its range.
-        warnings.simplefilter("ignore", CessionWarning)
+    # The paper's own retentions lie on the edge of its range, which needs no warning.
+    with collecting_warnings():
         return (
             _table("Table 1: the best quota share", optimize_quota_share, PRINTED_SHARES),
             _table(

@@ -1,11 +1,10 @@
 """From a study's result to what a cell shows."""
 
 import math
-import warnings
 from dataclasses import replace
 
 from cession import jobs
-from cession.errors import CessionWarning, InputError, place
+from cession.errors import InputError, place, warn
 from cession.sheet import arguments
 from cession.sheet.cache import remembered
 from cession.sheet.declare import Answer, Scalar
@@ -34,7 +33,7 @@ def answer(
         overrides["level"] = arguments.number("level", level)
     result = remembered(study, inputs, overrides, lambda: _run(study, inputs, overrides))
     for message in result.warnings:
-        warnings.warn(message, CessionWarning, stacklevel=3)
+        warn(message)
     return pick(result, output, default)
 
 

@@ -1,10 +1,9 @@
 """Measures of a column of losses, and closed forms."""
 
 import math
-import warnings
 from typing import Annotated, cast, get_args
 
-from cession.errors import CessionWarning, place
+from cession.errors import place, warn
 from cession.model import Lognormal, Measure, TVaR, VaR
 from cession.model.correlation import convert_correlation
 from cession.model.dependence import CorrelationKind
@@ -44,7 +43,7 @@ def _measured(measure: Measure, losses: object, weights: object) -> float:
         value = measure(values, checked)
     scenarios = Scenarios(columns["losses"][None], checked, simulated=False)
     for message in scenarios.thin_tail(measure, columns["losses"]):
-        warnings.warn(message, CessionWarning, stacklevel=3)
+        warn(message)
     return value
 
 

@@ -1,7 +1,7 @@
 """A result's charts in matplotlib."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,16 +40,21 @@ def draw(
 def _panel(axes: "Axes", chart: Chart, table: Table) -> None:
     labels = {column.name: column.label for column in table.columns}
     x = table.column(chart.x)
+    drawn: list[Any] = []
     for index, name in enumerate(chart.y):
         y = np.array(table.column(name), dtype=float)
         if chart.kind == "bar":
             width = 0.8 / len(chart.y)
-            axes.bar(np.arange(len(x)) + (index + 0.5) * width - 0.4, y, width, label=labels[name])
+            places = np.arange(len(x)) + (index + 0.5) * width - 0.4
+            drawn.append(axes.bar(places, y, width, label=labels[name]))
             axes.set_xticks(range(len(x)), [str(each) for each in x], rotation=20, ha="right")
         else:
             style = "." if chart.kind == "scatter" else "-"
-            axes.plot(np.array(x, dtype=float), y, style, label=labels[name])
+            drawn += axes.plot(np.array(x, dtype=float), y, style, label=labels[name])
     axes.set(title=chart.title, xlabel=labels[chart.x], ylabel=chart.y_label)
     axes.grid(alpha=0.3)
     if len(chart.y) > 1:
-        axes.legend()
+        # Matplotlib leaves out a label that starts with an underscore, so they are set afterwards.
+        texts = axes.legend(drawn, list(map(str, range(len(drawn))))).get_texts()
+        for text, name in zip(texts, chart.y, strict=True):
+            text.set_text(labels[name])

@@ -1,12 +1,13 @@
 """What every study returns."""
 
 import html
-import warnings as python_warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
-from cession.errors import CessionWarning, unknown
+from cession.errors import unknown, warn
 from cession.studies.display import (
     Chart,
     Figure,
@@ -46,10 +47,12 @@ class Result(ABC):
     """Those of the tables that are there to be drawn. A terminal shows them only on request."""
 
     warnings: tuple[str, ...] = ()
+    file_hashes: Mapping[Path, str] = field(default_factory=dict)
+    """The SHA-256 of each data file that `jobs.run` read for it, as the file was then."""
 
     def __post_init__(self) -> None:
         for message in self.warnings:
-            python_warnings.warn(message, CessionWarning, stacklevel=4)
+            warn(message)
 
     @abstractmethod
     def summary(self) -> str:

@@ -29,6 +29,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ERROR_TEXT = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d{3}")
 _NAME = re.compile(r'\s*"([^"]*)"|([^,;+]+)')
+_GUARD = re.compile(r"^'(?= ?[=+@-])")
+"""What a CSV file has before a name that would otherwise be run as a formula."""
 _LONGEST_SHOWN = 60
 
 
@@ -47,7 +49,8 @@ def narrowed(text: str) -> str:
 @lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A name in lower case, with underscores between its words."""
-    return re.sub(r"[\s_\-\u2010-\u2015]+", "_", narrowed(tidy(text)).casefold()).strip("_")
+    text = _GUARD.sub("", narrowed(tidy(text)).casefold())
+    return re.sub(r"[\s_\-\u2010-\u2015]+", "_", text).strip("_")
 
 
 @lru_cache(maxsize=4096)

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args
-from warnings import warn
 
-from cession.errors import CessionWarning, InputError
+from cession.errors import InputError, warn
 from cession.model import MeanSD, Measure, ProportionalHazard, Simulation, TVaR, VaR, Wang
 from cession.model.dependence import CorrelationKind
 from cession.model.measures import DEFAULT_MEASURE
@@ -118,7 +117,7 @@ def _measure(settings: Settings, kind: str, prefixes: tuple[str, ...]) -> Measur
         if measure := settings.read(prefix + parameter, lambda cell: make(to_number(cell))):
             if (level := measure.tail_level() or 1) <= 0.1:
                 message = f"For the worst {level:g} of probability, the level is {1 - level:g}."
-                warn(message, CessionWarning, stacklevel=3)
+                warn(message)
             return measure
     if parameter != "level":
         cause = f"the measure {kind} needs the setting {prefixes[0]}{parameter}"

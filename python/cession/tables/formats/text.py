@@ -11,6 +11,7 @@ from pathlib import Path, PureWindowsPath
 from cession import limits
 from cession.errors import InputError, place
 from cession.tables.cells import clipped, squash
+from cession.tables.formats.hashes import hashed
 
 _CHUNK = 1 << 20
 _MARKS = {
@@ -40,7 +41,7 @@ def locate(text: str, folder: Path | None) -> Path:
 
 @contextmanager
 def reading(path: Path, most: int = limits.FILE_BYTES) -> Iterator[int]:
-    """Check a file, give its size, and word any failure to read it for the user."""
+    """Check and hash a file, give its size, and word any failure to read it for the user."""
     name = path.name[:300]
     try:
         if not path.is_file():
@@ -51,7 +52,8 @@ def reading(path: Path, most: int = limits.FILE_BYTES) -> Iterator[int]:
             limits.within("bytes", size, most)
         if not size:
             raise InputError("is empty", name)
-        yield size
+        with hashed(path):
+            yield size
     except (OSError, EOFError, zlib.error) as error:
         cause = str(getattr(error, "strerror", None) or error)
         raise InputError(f"cannot be read: {cause}", name) from None

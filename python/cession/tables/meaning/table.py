@@ -5,12 +5,11 @@ from contextlib import contextmanager
 from copy import copy
 from itertools import chain
 from pathlib import Path
-from warnings import warn
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cession.errors import CessionWarning, InputError, place, unknown
+from cession.errors import InputError, place, unknown, warn
 from cession.model.checks import Floats
 from cession.model.losses import Whole
 from cession.tables.cells import clipped, squash, to_text
@@ -75,7 +74,7 @@ class DataTable:
 
     def warn(self, message: str) -> None:
         """Tell the user how the table was read."""
-        warn(f"{self.title}: {message}", CessionWarning, stacklevel=2)
+        warn(f"{self.title}: {message}")
 
     def find(self, name: str) -> int | None:
         """The position of the column with this name."""

@@ -1,11 +1,10 @@
 """A totals row looks like one more loss, and a very large one."""
 
 from collections.abc import Sequence
-from warnings import warn
 
 import numpy as np
 
-from cession.errors import CessionWarning, InputError
+from cession.errors import InputError, warn
 from cession.model.checks import Floats
 from cession.tables.formats.columns import Block, Places
 
@@ -71,4 +70,4 @@ def refuse_unlabelled(columns: Sequence[Floats], rows: Places) -> None:
     if terms > 2 and any(np.count_nonzero(each[:-1]) > 1 for each in columns):
         raise InputError(f"{cause}. {_REMEDY}. If it is a loss, move it up", row=int(rows[-1]))
     if terms == 2:
-        warn(f"Row {rows[-1]} {cause}. It is read as a loss.", CessionWarning, stacklevel=2)
+        warn(f"Row {rows[-1]} {cause}. It is read as a loss.")

@@ -1,0 +1,82 @@
+"""The hash of each file that a run reads, taken as it reads it."""
+
+import hashlib
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+
+from cession.errors import InputError
+
+_Stamp = tuple[int, int, int]
+
+
+class _Record:
+    def __init__(self, pool: ThreadPoolExecutor) -> None:
+        self.pool = pool
+        self.files: dict[Path, tuple[_Stamp, Future[str]]] = {}
+
+
+_record: ContextVar[_Record | None] = ContextVar("record", default=None)
+
+
+@contextmanager
+def hashing_files() -> Iterator[dict[Path, str]]:
+    """The SHA-256 of each file that is read inside, by its full path. It is filled on leaving."""
+    hashes: dict[Path, str] = {}
+    # On a thread of its own, so that a large file is hashed while it is parsed.
+    pool = ThreadPoolExecutor(1)
+    token = _record.set(record := _Record(pool))
+    try:
+        yield hashes
+        hashes |= {path: digest.result() for path, (_, digest) in record.files.items()}
+    finally:
+        _record.reset(token)
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def hashed(path: Path) -> Iterator[None]:
+    """One pass over a file. Each pass of a run, and its hash, must see the same contents."""
+    if (record := _record.get()) is None:
+        yield
+        return
+    if (full := path.resolve()) not in record.files:
+        stamp = _stamp(full)
+        record.files[full] = stamp, record.pool.submit(_digest_at, full, stamp)
+    try:
+        yield
+    except InputError:
+        # A file that is half written has faults which are not the user's.
+        _check(full, record.files[full][0])
+        raise
+    _check(full, record.files[full][0])
+
+
+def file_hash(path: Path) -> str:
+    """The SHA-256 of a file as it is now."""
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"cannot read the data file {path}: {error.strerror}") from None
+
+
+def _digest_at(path: Path, stamp: _Stamp) -> str:
+    digest = file_hash(path)
+    _check(path, stamp)
+    return digest
+
+
+def _stamp(path: Path) -> _Stamp:
+    try:
+        found = path.stat()
+    except OSError:
+        return -1, -1, -1
+    return found.st_ino, found.st_size, found.st_mtime_ns
+
+
+def _check(path: Path, stamp: _Stamp) -> None:
+    if _stamp(path) != stamp:
+        raise InputError("changed while it was being read. Run again once it is saved", path.name)
