@@ -8,14 +8,15 @@ from pathlib import Path
 from cession import jobs
 from cession._engine import __version__
 from cession.books.audit import Audit, audit_page, is_audit, numbers, read_audit
-from cession.books.files import check_target
+from cession.books.files import check_replaceable, check_target
+from cession.books.ownership import is_own_workbook
 from cession.books.page import Page
 from cession.books.pages import result_page
 from cession.books.xlsx import write_pages
 from cession.errors import InputError, place
 from cession.model import checks
 from cession.studies.result import Result
-from cession.tables import Grid, Inputs, read_sheets, sheet_names, with_data_option
+from cession.tables import Grid, Inputs, read_sheets, with_data_option
 
 _REPORT, _AUDIT = "Report", "Audit"
 _MOST_NAMED = 4
@@ -30,27 +31,31 @@ def report_pages(
     return [result_page(_REPORT, result), audit_page(_AUDIT, study, inputs, overrides, result)]
 
 
-def check_report(path: Path, inputs: Inputs, overrides: Mapping[str, object]) -> None:
-    """Refuse a place that a report cannot go, or that holds a workbook of the user's own."""
+def check_report(
+    path: Path, inputs: Inputs, overrides: Mapping[str, object], *, force: bool = False
+) -> None:
+    """Refuse a place that a report cannot go, or that holds anything but an earlier report."""
     check_target(path, with_data_option(inputs, overrides))
-    try:
-        others = [name for name in sheet_names(path) if name not in (_REPORT, _AUDIT)]
-    except InputError:
-        return
-    if others:
-        raise InputError(
-            f"cannot write {path}: it is not just an earlier report, since it has the sheet "
-            f"{others[0]}. Use another name."
-        )
+    if not force:
+        check_replaceable(path, "a report", lambda old: is_own_workbook(old, _REPORT, _AUDIT))
 
 
 def write_report(
-    path: str | Path, study: str, inputs: Inputs, overrides: Mapping[str, object], result: Result
+    path: str | Path,
+    study: str,
+    inputs: Inputs,
+    overrides: Mapping[str, object],
+    result: Result,
+    *,
+    force: bool = False,
 ) -> None:
-    """Save the report of `jobs.run(study, inputs, **overrides)`, which gave `result`."""
+    """Save the report of `jobs.run(study, inputs, **overrides)`, which gave `result`.
+
+    It replaces only an earlier report, or with `force` any file but an input of the run.
+    """
     checks.instance("inputs", inputs, Inputs, "tables.load(path)")
     checks.instance("overrides", overrides, Mapping, "{}")
-    check_report(Path(path), inputs, overrides)
+    check_report(Path(path), inputs, overrides, force=force)
     write_pages(Path(path), report_pages(study, inputs, overrides, result), result.TITLE)
 
 

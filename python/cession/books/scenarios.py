@@ -1,6 +1,6 @@
 """A model's simulated years, written out for the user's own analysis."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,10 +8,11 @@ import numpy as np
 
 from cession import jobs, progress
 from cession.books import styles
-from cession.books.files import check_target, write_csv
+from cession.books.files import check_replaceable, check_target, write_csv
+from cession.books.ownership import CEDED_TO, is_own_scenarios
 from cession.books.page import Block, Page
 from cession.books.xlsx import write_pages
-from cession.errors import InputError
+from cession.errors import InputError, collecting_warnings
 from cession.jobs.study import Job
 from cession.model import Sample, YearEvents
 from cession.model.checks import Floats
@@ -23,6 +24,7 @@ DEFAULT_YEARS = 10_000
 _SHEET_ROWS = 1_000_000
 _SHEET_CELLS = 5_000_000
 _CHUNK = 20_000
+_KIND = "a file of this model's scenarios"
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,12 @@ class Years:
 
 def draw_years(inputs: Inputs, *, for_sheet: bool, **overrides: object) -> Years:
     """Simulate without aiming at the tail, so that the years need no weights of ours."""
+    with collecting_warnings() as notes:
+        years = _draw(inputs, for_sheet, overrides)
+    return replace(years, warnings=tuple(dict.fromkeys((*years.warnings, *notes))))
+
+
+def _draw(inputs: Inputs, for_sheet: bool, overrides: Mapping[str, object]) -> Years:
     inputs = with_data_option(inputs, overrides)
     job = Job(inputs, Settings(inputs.settings, jobs.known_settings(), overrides))
     model, simulation, treaties = job.model, job.simulation, job.treaties
@@ -70,7 +78,7 @@ def draw_years(inputs: Inputs, *, for_sheet: bool, **overrides: object) -> Years
         _check_fits(len(scenarios), width)
     names, columns = list(model.names), list(scenarios.annual)
     if treaties:
-        names += [f"ceded to {treaty.name}" for treaty in treaties]
+        names += [CEDED_TO + treaty.name for treaty in treaties]
         columns += list(cede(model, scenarios, treaties).ceded)
     if scenarios.weights is not None:
         names.append("weight")
@@ -91,12 +99,22 @@ def scenario_page(years: Years) -> Page:
     return page
 
 
-def write_scenarios(path: str | Path, inputs: Inputs, **overrides: object) -> str:
-    """Save a model's simulated years as .csv or .xlsx. Gives a line for the user."""
+def write_scenarios(
+    path: str | Path, inputs: Inputs, *, force: bool = False, **overrides: object
+) -> str:
+    """Save a model's simulated years as .csv or .xlsx. Gives a line for the user.
+
+    It replaces only earlier scenarios, or with `force` any file but an input of the run.
+    """
     path = Path(path)
     check_target(path, with_data_option(inputs, overrides), (".csv", ".xlsx"))
     for_sheet = path.suffix.lower() == ".xlsx"
+    if not force:
+        check_replaceable(path, _KIND, is_own_scenarios)
     years = draw_years(inputs, for_sheet=for_sheet, **overrides)
+    if not force:
+        lines = [n for n in years.names if n != "weight" and not n.startswith(CEDED_TO)]
+        check_replaceable(path, _KIND, lambda old: is_own_scenarios(old, lines))
     if for_sheet:
         write_pages(path, [scenario_page(years)], "Simulated scenarios")
     else:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from cession.books.files import whole
+from cession.books.ownership import AUTHOR
 from cession.books.page import Area, Block, Choices, Drawing, Page, Style
 from cession.books.styles import INPUT, SERIES
 from cession.studies.display import Value
@@ -182,7 +183,7 @@ def writing(path: Path, title: str, *, dated: bool = True) -> Iterator[Writer]:
     buffer = io.BytesIO()
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     created = datetime.now(UTC) if dated else datetime(2000, 1, 1, tzinfo=UTC)
-    workbook.set_properties({"title": title, "author": "Cession", "created": created})
+    workbook.set_properties({"title": title, "author": AUTHOR, "created": created})
     yield Writer(workbook)
     workbook.close()
     with whole(path) as file:

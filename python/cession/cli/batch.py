@@ -1,7 +1,6 @@
 """The command that runs many models, or a grid of variations."""
 
 import glob
-from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from itertools import compress
@@ -12,9 +11,10 @@ import typer
 
 from cession import jobs, tables
 from cession.cli import studies, terminal
+from cession.cli.stopping import stoppable
 from cession.cli.workers import Workers
 from cession.errors import InputError, collecting_warnings
-from cession.jobs.batch import Batch
+from cession.jobs.batch import Batch, BatchStopped
 from cession.studies.display import Table
 
 _MODEL_SUFFIXES = (".toml", ".xlsx", ".xlsm", ".ods")
@@ -47,6 +47,7 @@ def batch(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
+    force: studies.Force = False,
 ) -> None:
     """Run many models, or a grid of variations. One that fails is reported, and the rest finish."""
     if workers and scheduler:
@@ -57,22 +58,42 @@ def batch(
     if "study" in overrides:
         raise InputError("name the study with --study", "--set")
     if out:
-        _check_out(out, paths, overrides)
-    with collecting_warnings(), ExitStack() as stack, terminal.progress_bar():
-        executor: Executor | str | None = scheduler
-        if workers:
-            executor = stack.enter_context(Workers(workers))
-        result = jobs.run_batch(paths, study, vary=_grid(vary), executor=executor, **overrides)
+        _check_out(out, paths, overrides, force)
+    with ExitStack() as stack:
+        stop = stack.enter_context(stoppable())
+        pool = stack.enter_context(Workers(workers)) if workers else None
+        try:
+            with collecting_warnings(), terminal.progress_bar():
+                executor = pool or scheduler
+                result = jobs.run_batch(
+                    paths, study, vary=_grid(vary), executor=executor, **overrides
+                )
+                stop.patient = True
+        except BatchStopped as stopped:
+            result = stopped.batch
+        finally:
+            if pool:
+                pool.stop()
+        # Neither is lost for a fault in the other. A stopped batch may soon be killed, and its
+        # terminal may be gone, so the file comes first.
+        try:
+            if out and result.outcomes:
+                _save(out, result, force)
+        finally:
+            stop.patient = False
+            _print(result, json)
+    if out and result.outcomes:
+        terminal.say(f"Saved the runs as {out}", error=True)
+    if result.unfinished or result.failures:
+        raise typer.Exit(stop.code if result.unfinished else 1)
+
+
+def _print(result: Batch, json: bool) -> None:
     if json:
         terminal.print_json(result.runs)
-    else:
+    elif result.outcomes:
         terminal.print_table(_brief(result))
     _report_trouble(result)
-    # Last, so that a file that cannot be written does not take the results with it.
-    if out:
-        _save(out, result)
-    if result.failures:
-        raise typer.Exit(1)
 
 
 def _expand(text: str) -> list[Path]:
@@ -110,7 +131,7 @@ def _typed(text: str) -> object:
     return text
 
 
-def _check_out(out: Path, paths: list[Path], overrides: dict[str, object]) -> None:
+def _check_out(out: Path, paths: list[Path], overrides: dict[str, object], force: bool) -> None:
     from cession.books.files import check_target
 
     files = list(paths)
@@ -121,6 +142,15 @@ def _check_out(out: Path, paths: list[Path], overrides: dict[str, object]) -> No
             files += inputs.files
             files += tables.data_files(tables.with_data_option(inputs, overrides))
     check_target(out, tables.Inputs(files=tuple(files)), (".csv", ".xlsx"))
+    _check_replaceable(out, force)
+
+
+def _check_replaceable(out: Path, force: bool) -> None:
+    from cession.books.files import check_replaceable
+    from cession.books.ownership import is_own_runs
+
+    if not force:
+        check_replaceable(out, "a batch's table of runs", is_own_runs)
 
 
 def _brief(result: Batch) -> Table:
@@ -144,13 +174,13 @@ def _report_trouble(result: Batch) -> None:
     terminal.say(result.summary(), error=True)
 
 
-def _save(out: Path, result: Batch) -> None:
+def _save(out: Path, result: Batch, force: bool) -> None:
     from cession.books.files import write_csv
     from cession.books.pages import result_page
     from cession.books.xlsx import write_pages
 
+    _check_replaceable(out, force)  # It may have been saved during the runs.
     if out.suffix.lower() == ".csv":
         write_csv(out, result.runs.to_rows())
     else:
         write_pages(out, [result_page("Batch", result, banded=False)], result.TITLE)
-    terminal.say(f"Saved the runs as {out}", error=True)

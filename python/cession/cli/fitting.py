@@ -31,9 +31,12 @@ def fit(
     output: studies.OutputName = None,
     json: studies.Json = False,
     report: studies.Report = None,
+    force: studies.Force = False,
 ) -> None:
     """Fit distributions to the claims in a file."""
     options = {"threshold": threshold, "years": years, "column": column}
     given = [f"{name}={value}" for name, value in options.items() if value is not None]
     run = studies.command("fit", _load)
-    run(claims, pairs=[*given, *(pairs or ())], output=output, json=json, report=report)
+    run(
+        claims, pairs=[*given, *(pairs or ())], output=output, json=json, report=report, force=force
+    )

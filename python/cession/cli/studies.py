@@ -10,6 +10,7 @@ from cession import jobs, tables
 from cession.cli import terminal
 from cession.errors import InputError, place
 from cession.jobs.study import Study
+from cession.studies.result import Result
 
 Model = Annotated[
     Path,
@@ -35,6 +36,9 @@ OutputName = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")]
 Report = Annotated[
     Path | None, typer.Option(metavar="FILE.xlsx", help="Also save a report with an audit sheet.")
+]
+Force = Annotated[
+    bool, typer.Option("--force", help="Replace a file even if Cession did not write it.")
 ]
 
 
@@ -66,6 +70,7 @@ def command(
         output: OutputName = None,
         json: Json = False,
         report: Report = None,
+        force: Force = False,
     ) -> None:
         overrides = overrides_from(pairs, level=level, scenarios=scenarios, seed=seed)
         if data and "data" in overrides:
@@ -76,25 +81,33 @@ def command(
             if report:
                 from cession.books.report import check_report, write_report
 
-                check_report(report, inputs, overrides)
+                check_report(report, inputs, overrides, force=force)
             result = jobs.run(study, inputs, **overrides)
-            with place("--output"):
-                chosen = None if output is None else result.output(tables.key(output))
+        # Neither is lost for a fault in the other: a closed pipe, say, or a full disk.
+        try:
+            _print(study, result, output, json)
+        finally:
             if report:
-                write_report(report, study, inputs, overrides, result)
-            whole = {"study": study, **result.to_dict()} if json and output is None else None
-        if json:
-            terminal.print_json(whole or chosen)
-        elif output is None:
-            terminal.print_result(result)
-        else:
-            terminal.print_output(chosen)
-        for message in result.warnings:
-            terminal.say(f"Warning: {message}", "yellow", error=True)
-        if report:
-            terminal.say(f"Saved the report as {report}", error=True)
+                with terminal.progress_bar():
+                    write_report(report, study, inputs, overrides, result, force=force)
+                terminal.say(f"Saved the report as {report}", error=True)
 
     return run
+
+
+def _print(study: str, result: Result, output: str | None, json: bool) -> None:
+    with terminal.progress_bar(), place("--output"):
+        chosen = None if output is None else result.output(tables.key(output))
+    with terminal.progress_bar():
+        whole = {"study": study, **result.to_dict()} if json and output is None else None
+    if json:
+        terminal.print_json(whole or chosen)
+    elif output is None:
+        terminal.print_result(result)
+    else:
+        terminal.print_output(chosen)
+    for message in result.warnings:
+        terminal.say(f"Warning: {message}", "yellow", error=True)
 
 
 OPTIMIZE_HELP = """Find the best treaty for a model.

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cession import tables
+from cession import jobs, tables
 from cession.cli import studies, terminal
 from cession.errors import InputError
 
@@ -56,11 +56,13 @@ def scenarios(
     pairs: studies.Pairs = None,
     scenarios: studies.Scenarios = None,
     seed: studies.Seed = None,
+    force: studies.Force = False,
 ) -> None:
     """Save a model's simulated years: each line's loss, and what each treaty cedes."""
     from cession.books.scenarios import write_scenarios
 
     overrides = studies.overrides_from(pairs, scenarios=scenarios, seed=seed)
+    tables.Settings(None, jobs.known_settings(), overrides)  # Each must be a setting's name.
     with terminal.progress_bar():
-        message = write_scenarios(out, tables.load(model, data), **overrides)
+        message = write_scenarios(out, tables.load(model, data), force=force, **overrides)
     terminal.say(message)

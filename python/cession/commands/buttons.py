@@ -6,7 +6,7 @@ from cession.books.report import report_pages
 from cession.books.template import template_pages
 from cession.commands.host import Command, Host
 from cession.commands.workbook import add_pages, read_inputs
-from cession.errors import unknown
+from cession.errors import InputError, unknown
 from cession.studies.result import Result
 from cession.tables import Inputs, key
 
@@ -44,7 +44,12 @@ def _report(host: Host) -> str:
     inputs = read_inputs(host)
     study = jobs.choose(inputs)
     result = _run(study, inputs)
-    names = add_pages(host, report_pages(study, inputs, {}, result))
+    try:
+        pages = report_pages(study, inputs, {}, result)
+    except InputError as error:
+        (name,) = add_pages(host, [result_page("Report", result)])
+        return f"{_message(result, f'the sheet {name}')} There is no audit sheet. {error}"
+    names = add_pages(host, pages)
     return _message(result, f"the sheets {' and '.join(names)}")
 
 

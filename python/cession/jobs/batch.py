@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, as_completed
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
@@ -67,6 +67,8 @@ class Batch(Result):
     TABLES = ("runs",)
 
     outcomes: tuple[Outcome, ...]
+    unfinished: int = 0
+    """How many runs are missing, because the batch was stopped."""
 
     @property
     def failures(self) -> tuple[Outcome, ...]:
@@ -81,7 +83,7 @@ class Batch(Result):
         # A setting and a figure may share a name, such as capital.
         varied = [
             Output(f"given_{name}" if name in (*outputs, "study") else name, name, "number")
-            for name in self.outcomes[0].varied
+            for name in (self.outcomes[0].varied if self.outcomes else ())
         ]
         columns = (
             Output("model", "Model", "text"),
@@ -106,11 +108,22 @@ class Batch(Result):
 
     def summary(self) -> str:
         count = len(self.outcomes)
-        return f"{count - len(self.failures):,} of {count:,} runs gave an answer."
+        told = f"{count - len(self.failures):,} of {count + self.unfinished:,} runs gave an answer."
+        return told + f" The batch was stopped with {self.unfinished:,} to go." * bool(
+            self.unfinished
+        )
 
     def to_table(self) -> Table:
         """The table `runs`."""
         return self.runs
+
+
+class BatchStopped(KeyboardInterrupt):
+    """Ctrl-C during a batch. `batch` has the runs that had finished."""
+
+    def __init__(self, batch: Batch) -> None:
+        super().__init__(batch.summary())
+        self.batch = batch
 
 
 def standard_error(output: Output) -> Output:
@@ -141,7 +154,8 @@ def run_batch(
     `vary` takes settings, correlations such as `X & Z`, and cells such as `Z.sigma`. With no
     `study`, each model runs the one that its tables ask for. `executor` is any from
     `concurrent.futures`, which is left open, or the address of a Dask scheduler. A run that fails
-    is recorded, and the rest finish.
+    is recorded, and the rest finish. Ctrl-C raises a KeyboardInterrupt whose `batch` has the runs
+    that had finished.
     """
     study = study and choose(Inputs(), study)
     Settings(None, known_settings(), overrides)  # A misspelt name would fail every run.
@@ -165,12 +179,26 @@ def run_batch(
                 outcomes |= {index: _failed(blank, error) for index, blank in blanks}
         total = len(sources) * len(points)
         progress.report(_STAGE, len(outcomes) / total)
-        with ExitStack() as stack:
-            for index, outcome in _finished(cases, pool, stack):
+        futures: dict[Future[Outcome], int] = {}
+        try:
+            for index, outcome in _finished(cases, pool, futures):
                 outcomes[index] = outcome
                 progress.report(_STAGE, len(outcomes) / total)
-    ordered = tuple(outcomes[index] for index in range(total))
-    return Batch(outcomes=ordered, warnings=tuple(_notes(ordered)))
+        except KeyboardInterrupt:
+            # Those that had finished, but had yet to be gathered.
+            for future, index in futures.items():
+                if not future.cancel() and future.done() and future.exception() is None:
+                    outcomes[index] = future.result()
+            raise BatchStopped(_gathered(outcomes, total)) from None
+        finally:
+            for future in futures:
+                future.cancel()
+    return _gathered(outcomes, total)
+
+
+def _gathered(outcomes: Mapping[int, Outcome], total: int) -> Batch:
+    ordered = tuple(outcomes[index] for index in sorted(outcomes))
+    return Batch(outcomes=ordered, unfinished=total - len(ordered), warnings=tuple(_notes(ordered)))
 
 
 def _named(models: Source | Iterable[Source] | Mapping[str, Source]) -> list[tuple[str, Source]]:
@@ -236,10 +264,9 @@ def _opened(executor: Executor | str | None) -> Iterator[Executor | None]:
 
 
 def _finished(
-    cases: Mapping[int, _Case], pool: Executor | None, stack: ExitStack
+    cases: Mapping[int, _Case], pool: Executor | None, futures: dict[Future[Outcome], int]
 ) -> Iterator[tuple[int, Outcome]]:
-    """Each case's outcome as it comes. Closing `stack` cancels those that have not started."""
-    futures: dict[Future[Outcome], int] = {}
+    """Each case's outcome as it comes. Those that are given to the pool go into `futures`."""
     for index, case in cases.items():
         if pool is None:
             yield index, _run_case(case)
@@ -249,7 +276,6 @@ def _finished(
         except Exception as error:
             yield index, _failed(case.blank, error)
         else:
-            stack.callback(future.cancel)
             futures[future] = index
     for future in as_completed(futures):
         index = futures[future]
