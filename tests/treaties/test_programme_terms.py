@@ -81,7 +81,7 @@ def test_the_engine_agrees_with_the_reference(history, treaties):
     for year, (ceded, reinstated, net_events, net, _) in enumerate(expected):
         for index, treaty in enumerate(treaties):
             assert cessions.ceded[index, year] == pytest.approx(ceded[treaty.name], abs=1e-9)
-            premium = cessions.reinstated[index][year] if index in cessions.reinstated else 0
+            premium = sum(k * paid[year] for k, paid in cessions.flows[index].further_premium())
             assert premium == pytest.approx(reinstated[treaty.name], abs=1e-9)
         assert cessions.totals[:, year] == pytest.approx(list(net.values()), abs=1e-9)
         largest = max((sum(event.values()) for event in net_events), default=0)

@@ -3,12 +3,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from cession.model.terms import Terms
+
 __all__ = ["above", "cede", "combine", "dot", "snap"]
 
 def cede(
     annual: NDArray[np.float64],
     claims: Sequence[tuple[Sequence[int], NDArray[np.uint64], NDArray[np.float64]]],
-    treaties: Sequence[tuple[str, float, float, float, float, float, Sequence[float]]],
+    treaties: Sequence[Terms],
     steps: Sequence[tuple[str, int, Sequence[int], bool, bool]],
     totals: Sequence[Sequence[int]],
     largest: Sequence[Sequence[int]],

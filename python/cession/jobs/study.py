@@ -39,7 +39,7 @@ class Job:
     @cached_property
     def treaties(self) -> tuple[Treaty, ...]:
         """The Treaties table."""
-        return read_treaties(self.inputs.treaties)
+        return read_treaties(self.inputs.treaties, self.model, self.settings.unit())
 
     @cached_property
     def simulation(self) -> Simulation:

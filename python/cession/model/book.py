@@ -1,7 +1,7 @@
 """Lines of business, and the model that holds them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Literal, get_args
 
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from cession.errors import InputError, place, unknown
 from cession.model import checks
 from cession.model.checks import Floats
 from cession.model.dependence import Dependence, Gaussian, Matrix
+from cession.model.factors import with_frequency_times, with_losses_times
 from cession.model.losses import Loss, Sample, YearEvents
 
 Role = Literal["retained", "subject", "reinsurer"]
@@ -18,14 +19,25 @@ Role = Literal["retained", "subject", "reinsurer"]
 
 @dataclass(frozen=True)
 class Line:
-    """One loss: kept by the insurer, subject to treaties, or in the reinsurer's own book."""
+    """One loss: kept by the insurer, subject to treaties, or in the reinsurer's own book.
+
+    `premium` is the gross premium. Its costs are `expenses`, an amount, or `expense_ratio`, a
+    part of that premium. `loss_factor` multiplies each loss, and `frequency_factor` the rate of
+    claims or events; the line's `loss` is the result.
+    """
 
     name: str
     loss: Loss
     role: Role = "subject"
     party: str | None = None
+    _: KW_ONLY
+    premium: float | None = None
+    expenses: float | None = None
+    expense_ratio: float | None = None
+    loss_factor: InitVar[float] = 1.0
+    frequency_factor: InitVar[float] = 1.0
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, loss_factor: float, frequency_factor: float) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError(f"a line's name must be text, not {self.name!r}")
         if not isinstance(self.loss, Loss):
@@ -34,6 +46,25 @@ class Line:
                 f"not a {type(self.loss).__name__}"
             )
         checks.choice("role", self.role, get_args(Role))
+        self._check_account()
+        size = checks.number("loss_factor", loss_factor, above=0, most=1e30)
+        rate = checks.number("frequency_factor", frequency_factor, above=0, most=1e30)
+        loss = with_frequency_times(with_losses_times(self.loss, size), rate)
+        object.__setattr__(self, "loss", loss)
+
+    def _check_account(self) -> None:
+        for name in ("premium", "expenses", "expense_ratio"):
+            if getattr(self, name) is not None:
+                checks.number(name, getattr(self, name), least=0)
+        if (ratio := self.expense_ratio) is None:
+            return
+        if self.expenses is not None:
+            raise InputError("expense_ratio and expenses are both given. Leave one of them blank")
+        if self.premium is None:
+            raise InputError("expense_ratio is a part of this row's premium, but the row has none")
+        if ratio > 1:
+            hint = f"For {ratio:g}%, write {ratio / 100:.10g}"
+            raise InputError(f"expense_ratio must be at most 1, not {ratio:.10g}. {hint}")
 
     @property
     def owner(self) -> str:

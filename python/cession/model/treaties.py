@@ -1,36 +1,17 @@
 """Treaties and their terms."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 from cession.errors import InputError
 from cession.model import checks
+from cession.model.terms import Basis, Range, Term, Terms, ends
+
+__all__ = ["Excess", "QuotaShare", "Range", "StopLoss", "Treaty", "ends", "price_column"]
 
 _MOST_REINSTATEMENTS = 1_000_000
-
-
-@dataclass(frozen=True)
-class Range:
-    """A term that is to be searched, from `low` to `high`."""
-
-    low: float
-    high: float
-
-    def __post_init__(self) -> None:
-        checks.number("the start of a range", self.low)
-        checks.number("the end of a range", self.high, least=self.low)
-
-
-Term = float | Range
-
-
-def ends(term: Term | None) -> tuple[float, float]:
-    """The least and the most that a term can be. A blank limit is infinite."""
-    if isinstance(term, Range):
-        return term.low, term.high
-    return (math.inf, math.inf) if term is None else (term, term)
+_PRICES = ("premium", "rate_on_line", "rate")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,9 +20,15 @@ class Treaty:
 
     `lines` are the lines covered, or other treaties for a retrocession; none means every subject
     line. A treaty sees the loss net of those with a lower `inuring`. `reinsurer` names the party
-    that takes it, where there are several. `premium` is the deposit, for the share ceded.
-    Treaties with the same `alternative` are scored together in a comparison.
+    that takes it, where there are several. `alternative` names the programmes that it is part
+    of, as a list or as `"A; B"`; with none it is in them all.
+
+    A quote is one of `premium`, the deposit for the share ceded; `rate`, that deposit over share
+    times the premium of the lines covered; and a layer's `rate_on_line`. With no quote, `loading`
+    is the part added to the fair deposit. `brokerage` is the broker's part of the premium.
     """
+
+    basis: ClassVar[Basis]
 
     name: str = ""
     lines: tuple[str, ...] = ()
@@ -49,18 +36,47 @@ class Treaty:
     reinsurer: str | None = None
     premium: float | None = None
     alternative: str | None = None
+    rate: float | None = None
+    loading: float | None = None
+    brokerage: float = 0.0
 
     def __post_init__(self) -> None:
-        lines = _several(self.lines)
-        for text in (self.name, self.reinsurer or "", self.alternative or "", *lines):
+        lines, alternatives = _several(self.lines), _several(self.alternative or ())
+        for text in (self.name, self.reinsurer or "", *alternatives, *lines):
             if not isinstance(text, str):
                 raise InputError(f"a name must be text, not {text!r}")
         if len({line.casefold() for line in lines}) < len(lines):
             raise InputError(f"a line is named twice in '{', '.join(lines)}'", column="line")
         object.__setattr__(self, "lines", lines)
         object.__setattr__(self, "inuring", checks.whole("inuring", self.inuring))
-        if self.premium is not None:
-            checks.number("premium", self.premium, least=0)
+        object.__setattr__(self, "alternative", "; ".join(alternatives) or None)
+        self._check_price()
+
+    def _check_price(self) -> None:
+        given = [name for name in (*_PRICES, "loading") if getattr(self, name, None) is not None]
+        for name in given:
+            checks.number(name, getattr(self, name), least=0)
+        if len(given) > 1:
+            cause = f"there are two prices, a {given[0]} and a {given[1]}. Leave one of them blank"
+            raise InputError(cause, column=given[1])
+        for name in {"rate", "rate_on_line"}.intersection(given):
+            # A working layer that is reinstated free can cost more than its limit.
+            if (value := getattr(self, name)) > (1 if name == "rate" else self._most_limits()):
+                raise InputError(
+                    f"a {name} of {value:.10g} is {100 * value:,.10g}%, which is more than the "
+                    f"treaty is worth. For {value:g}%, write {value / 100:.10g}",
+                    column=name,
+                )
+        _check_part("brokerage", checks.number("brokerage", self.brokerage))
+        checks.number("brokerage", self.brokerage, below=1)
+
+    def _most_limits(self) -> float:
+        """How many times its limit the treaty can pay in a year."""
+        return 1.0
+
+    def engine_form(self) -> Terms:
+        """The terms as the engine takes them, with any range at its low end."""
+        raise InputError(f"a {type(self).__name__} is not a type of treaty that Cession knows")
 
     def ranges(self) -> dict[str, Range]:
         """The terms that are to be searched, by name."""
@@ -72,6 +88,7 @@ class Treaty:
 class QuotaShare(Treaty):
     """Cedes `share` of every loss. `commission` is the part of the premium handed back."""
 
+    basis: ClassVar[Basis] = "quota"
     share: Term
     _: KW_ONLY
     commission: float = 0.0
@@ -81,32 +98,79 @@ class QuotaShare(Treaty):
         _check_part("share", self.share)
         _check_part("commission", checks.number("commission", self.commission))
         checks.number("commission", self.commission, below=1)
+        if self.commission + self.brokerage >= 1:
+            raise InputError("commission and brokerage together take the whole premium")
+
+    def engine_form(self) -> Terms:
+        return Terms(self.basis, ends(self.share)[0], commission=self.commission)
 
 
 @dataclass(frozen=True)
-class StopLoss(Treaty):
-    """Cedes `share` of the year's loss above `attachment`, up to `limit`."""
+class Layer(Treaty):
+    """Cedes `share` of a loss above `attachment`, up to `limit`.
 
-    attachment: Term
-    limit: Term | None = None
-    share: Term = 1.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _check_layer(self)
-
-
-@dataclass(frozen=True)
-class Excess(Treaty):
-    """Cedes `share` of each claim or event above `attachment`, up to `limit`.
-
-    Amounts are for the whole layer. `reinstatements` of None is unlimited and free.
-    `reinstatement_rates` are parts of the deposit: one for all, or one for each.
+    `exhaustion` is the top of the layer, in place of `limit`. `rate_on_line` is the deposit over
+    share times limit.
     """
 
     attachment: Term
     limit: Term | None = None
     share: Term = 1.0
+    _: KW_ONLY
+    exhaustion: Term | None = None
+    rate_on_line: float | None = None
+
+    def __post_init__(self) -> None:
+        _check_amount("attachment", self.attachment)
+        for name in ("limit", "exhaustion"):
+            if getattr(self, name) is not None:
+                _check_amount(name, getattr(self, name))
+        _check_part("share", self.share)
+        if self.exhaustion is not None:
+            if self.limit is not None:
+                cause = "give a limit or an exhaustion, which is the top of the layer, but not both"
+                raise InputError(cause, column="exhaustion")
+            if (top := ends(self.exhaustion)[0]) < (start := ends(self.attachment)[1]):
+                raise InputError(
+                    f"exhaustion is the top of the layer, so {top:,.10g} must be at least the "
+                    f"attachment of {start:,.10g}",
+                    column="exhaustion",
+                )
+        if self.rate_on_line is not None and self._width() is None:
+            cause = "a layer with no limit has no rate on line. Give a limit, a premium or a rate"
+            raise InputError(cause, column="rate_on_line")
+        super().__post_init__()
+
+    def _width(self) -> Term | None:
+        if self.exhaustion is None:
+            return self.limit
+        (low, high), (least, most) = ends(self.attachment), ends(self.exhaustion)
+        return Range(least - high, most - low)
+
+    def engine_form(self) -> Terms:
+        share, attachment = ends(self.share)[0], ends(self.attachment)[0]
+        limit = ends(self.limit)[0]
+        if self.exhaustion is not None:
+            limit = ends(self.exhaustion)[0] - attachment
+        return Terms(self.basis, share, attachment, limit)
+
+
+@dataclass(frozen=True)
+class StopLoss(Layer):
+    """Cedes `share` of the year's loss above `attachment`, up to `limit` or to `exhaustion`."""
+
+    basis: ClassVar[Basis] = "year"
+
+
+@dataclass(frozen=True)
+class Excess(Layer):
+    """Cedes `share` of each claim or event above `attachment`, up to `limit` or to `exhaustion`.
+
+    Amounts are for the whole layer. `reinstatements` of None is unlimited and free.
+    `reinstatement_rates` are parts of the deposit: one for all, or one for each.
+    """
+
+    basis: ClassVar[Basis] = "claim"
     _: KW_ONLY
     aggregate_deductible: Term = 0.0
     aggregate_limit: Term | None = None
@@ -114,8 +178,10 @@ class Excess(Treaty):
     reinstatement_rates: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.reinstatements is not None:
+            count = checks.whole("reinstatements", self.reinstatements, most=_MOST_REINSTATEMENTS)
+            object.__setattr__(self, "reinstatements", count)
         super().__post_init__()
-        _check_layer(self)
         _check_amount("aggregate_deductible", self.aggregate_deductible)
         if self.aggregate_limit is not None:
             _check_amount("aggregate_limit", self.aggregate_limit)
@@ -125,17 +191,28 @@ class Excess(Treaty):
         )
         object.__setattr__(self, "reinstatement_rates", rates)
         if self.reinstatements is not None:
-            count = checks.whole("reinstatements", self.reinstatements, most=_MOST_REINSTATEMENTS)
-            object.__setattr__(self, "reinstatements", count)
-            self._check_reinstatements(count)
+            self._check_reinstatements(self.reinstatements)
         if any(rates) and not self.reinstatements:
             raise InputError(
                 "there are reinstatement rates but no reinstatements: give their number",
                 column="reinstatements",
             )
 
+    def _most_limits(self) -> float:
+        return ends(self.reinstatements)[0] + 1
+
+    def engine_form(self) -> Terms:
+        terms, aggregate = super().engine_form(), ends(self.aggregate_limit)[0]
+        if self.reinstatements is not None:
+            aggregate = min(aggregate, (self.reinstatements + 1) * terms.limit)
+        return terms._replace(
+            aggregate_deductible=ends(self.aggregate_deductible)[0],
+            aggregate_limit=aggregate,
+            rates=self.reinstatement_rates if any(self.reinstatement_rates) else (),
+        )
+
     def _check_reinstatements(self, count: int) -> None:
-        if self.limit is None:
+        if self._width() is None:
             raise InputError("a layer with no limit has nothing to reinstate", column="limit")
         given = len(self.reinstatement_rates)
         if given > 1 and given != count:
@@ -145,13 +222,18 @@ class Excess(Treaty):
             )
         if self.aggregate_limit is None:
             return
-        (narrowest, widest), (least, most) = ends(self.limit), ends(self.aggregate_limit)
+        (narrowest, widest), (least, most) = ends(self._width()), ends(self.aggregate_limit)
         if least <= count * widest or most > (count + 1) * narrowest * (1 + 1e-12):
             raise InputError(
                 f"reinstatements of {count} give {count + 1} times the limit in a year, which the "
                 "aggregate limit contradicts: leave one of the two blank",
                 column="aggregate_limit",
             )
+
+
+def price_column(treaty: Treaty) -> str | None:
+    """The term that holds the treaty's quote, if it has one."""
+    return next((name for name in _PRICES if getattr(treaty, name, None) is not None), None)
 
 
 def _several(given: object) -> tuple[Any, ...]:
@@ -173,10 +255,3 @@ def _check_part(name: str, term: Term) -> None:
         if checks.number(name, value, least=0) > 1:
             hint = f". For {value:g}%, write {value / 100:.10g}" if value <= 100 else ""
             raise InputError(f"{name} must be at most 1, not {value:.10g}{hint}", column=name)
-
-
-def _check_layer(treaty: StopLoss | Excess) -> None:
-    _check_amount("attachment", treaty.attachment)
-    if treaty.limit is not None:
-        _check_amount("limit", treaty.limit)
-    _check_part("share", treaty.share)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 from warnings import warn
@@ -24,6 +25,7 @@ from cession.model import (
 )
 from cession.model.book import Role
 from cession.model.distributions import FORMS, adjust
+from cession.model.factors import AMOUNTS
 from cession.model.losses import Loss
 from cession.tables.cells import is_blank, spellings, to_names
 from cession.tables.claims import read_discrete
@@ -34,6 +36,7 @@ from cession.tables.paths import data_source, line_file
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
 from cession.tables.selection import Request
 from cession.tables.settings import Settings
+from cession.tables.units import has_unit
 
 _FORMS = {
     name: [(form, inspect.signature(form).parameters) for form in forms]
@@ -44,7 +47,9 @@ _PARAMETERS = tuple(
 )
 _ADJUSTMENTS = ("threshold", "shift", "cap")
 _DATA_COLUMNS = ("file", "column", "select")
-_ALWAYS = ("line", "role", "distribution", "party", "frequency", "frequency_variance")
+_ACCOUNT = ("premium", "expenses", "expense_ratio", "loss_factor", "frequency_factor")
+_AMOUNTS = (*AMOUNTS, "premium", "expenses")
+_ALWAYS = ("line", "role", "distribution", "party", "frequency", "frequency_variance", *_ACCOUNT)
 ROLES: tuple[str, ...] = get_args(Role)
 DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data")
 LINE_COLUMNS = (
@@ -59,6 +64,7 @@ LINE_COLUMNS = (
     "frequency_variance",
     "party",
     *_DATA_COLUMNS,
+    *_ACCOUNT,
     "note",
 )
 LINE_SPELLINGS = spellings(
@@ -73,6 +79,7 @@ _ROLE_WORDS = spellings(ROLES)
 def read_model(inputs: Inputs, settings: Settings) -> Model:
     """The model that the Lines, Correlation and Data tables describe."""
     rows = _by_name(read_rows(inputs.lines, "Lines", LINE_SPELLINGS, limits.LINES))
+    rows = {name: _in_unit(row, settings) for name, row in rows.items()}
     kinds, requests = {}, {}
     # Lines are joined by reading the same object, so there must be only one.
     shared = data_source(inputs, settings)
@@ -96,7 +103,9 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
             else:
                 loss = _modelled(_distribution(row, kinds[name]), row)
             role: Any = row.word("role", _ROLE_WORDS) if "role" in row else "subject"
-            lines.append(Line(name, loss, role, row.text("party") if "party" in row else None))
+            party = row.text("party") if "party" in row else None
+            account = {column: row.number(column) for column in _ACCOUNT if column in row}
+            lines.append(Line(name, loss, role, party, **account))
     return Model(lines, read_dependence(inputs.correlation, list(rows), settings), weights)
 
 
@@ -111,6 +120,19 @@ def _by_name(rows: list[Row]) -> dict[str, Row]:
                 raise InputError(f"two lines are named '{name}'", column="line")
             named[name.casefold()] = name, row
     return dict(named.values())
+
+
+def _in_unit(row: Row, settings: Settings) -> Row:
+    """The row with amounts such as `20m` in the model's unit, and none as a percentage."""
+    cells = dict(row.cells)
+    with place("Lines", row.position):
+        for column in filter(row.__contains__, _AMOUNTS):
+            if column in _ACCOUNT and "%" in str(cells[column]):
+                cause = "is an amount of money. For a part of the premium, use expense_ratio"
+                raise InputError(cause, column=column)
+            if has_unit(cells[column]):
+                cells[column] = row.number(column) / settings.unit()
+    return replace(row, cells=cells)
 
 
 def _kind(row: Row) -> str:

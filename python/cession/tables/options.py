@@ -11,6 +11,7 @@ from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION, Sampling
 from cession.tables.numbers import to_number
 from cession.tables.settings import Setting, Settings
+from cession.tables.units import UNITS
 
 _MEASURES: dict[str, tuple[Callable[[float], Measure], str]] = {
     "tvar": (TVaR, "level"),
@@ -56,6 +57,13 @@ MODEL_SETTINGS = (
     Setting("degrees_of_freedom", "number", "For the student t copula."),
     Setting("theta", "number", "The strength of the gumbel or survival clayton copula."),
     Setting("repair", "flag", "Replace an impossible correlation matrix by the nearest valid one."),
+    Setting("currency", "text", "The currency that reports show, such as USD."),
+    Setting(
+        "unit",
+        "word",
+        "What the model's amounts are in, for reports to show. With millions, 20m is read as 20.",
+        tuple(UNITS),
+    ),
     Setting("data", "text", "The path of the data file, in place of a Data table."),
     Setting("years", "number", "The number of years in the data, counting those with no loss."),
     Setting(

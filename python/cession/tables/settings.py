@@ -10,6 +10,7 @@ from cession.errors import InputError, place
 from cession.tables.cells import Cell, choose, key, mismatch, spellings, squash, to_text
 from cession.tables.grids import as_grid, listed, named_columns, to_cell
 from cession.tables.numbers import to_number, to_numbers
+from cession.tables.units import UNITS, has_unit
 
 _T = TypeVar("_T")
 _TABLE = "Settings"
@@ -17,8 +18,9 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1"), True) | dict.fromkeys(
     ("no", "n", "false", "off", "0"), False
 )
 _spellings = lru_cache(maxsize=256)(spellings)
-_READ_ELSEWHERE = ("study", "data")
-"""These choose what is run, and on what, so the study itself need not read them."""
+_COUNTS = ("scenarios", "seed", "years", "samples")
+_READ_ELSEWHERE = ("study", "data", "currency", "unit")
+"""These choose what is run, on what and how it is shown, so the study itself need not read them."""
 
 
 @dataclass(frozen=True)
@@ -142,7 +144,13 @@ class Settings:
         """One number."""
         neighbours = (cell for _, _, cell in self._given.values())
         value = self.read(name, lambda cell: to_number(cell, neighbours))
+        if value is not None and name not in _COUNTS and has_unit(self._given[name][2]):
+            return value / self.unit()
         return default if value is None else value
+
+    def unit(self) -> float:
+        """What an amount of 1 stands for."""
+        return UNITS[self.word("unit", "units")]
 
     def numbers(self, name: str) -> tuple[float, ...]:
         """A list of numbers, empty if it is absent."""

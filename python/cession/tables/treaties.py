@@ -6,9 +6,13 @@ from typing import Any
 
 from cession import limits
 from cession.errors import InputError, place
-from cession.model import Excess, QuotaShare, Range, StopLoss, Treaty, checks
+from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Treaty, checks
+from cession.model.terms import Term
 from cession.tables.cells import key, narrowed, spellings, to_names
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
+from cession.tables.slips import spelt_out
+from cession.tables.units import has_unit
+from cession.valuation.quotes import require_premium_under
 
 _TYPES: dict[str, type[Treaty]] = {
     "quota share": QuotaShare,
@@ -32,9 +36,22 @@ TREATY_COLUMNS = (
     "commission",
     "reinsurer",
     "alternative",
+    "layer",
+    "exhaustion",
+    "rate_on_line",
+    "rate",
+    "loading",
+    "brokerage",
     "note",
 )
-SEARCHABLE = ("share", "attachment", "limit", "aggregate_deductible", "aggregate_limit")
+SEARCHABLE = (
+    "share",
+    "attachment",
+    "limit",
+    "exhaustion",
+    "aggregate_deductible",
+    "aggregate_limit",
+)
 TREATY_SPELLINGS = spellings(
     TREATY_COLUMNS,
     name="treaty",
@@ -43,6 +60,8 @@ TREATY_SPELLINGS = spellings(
     aad="aggregate_deductible",
     aal="aggregate_limit",
     deposit="premium",
+    rol="rate_on_line",
+    alternatives="alternative",
     retention="attachment",
     priority="attachment",
     **NOTE_SPELLINGS,
@@ -50,13 +69,19 @@ TREATY_SPELLINGS = spellings(
 _TYPE_WORDS = spellings(
     _TYPES, qs="quota share", sl="stop loss", xl="excess", xol="excess", excess_of_loss="excess"
 )
-_MAY_BE_UNLIMITED = ("limit", "aggregate_limit", "reinstatements")
+_MAY_BE_UNLIMITED = ("limit", "exhaustion", "aggregate_limit", "reinstatements")
 _AMOUNTS = (*SEARCHABLE[1:], "premium")
 _RANGE = re.compile(r"(.+?)(?: to |\.\.|\u2026|\u2013| - )(.+)", re.IGNORECASE)
 
 
-def read_treaties(table: object) -> tuple[Treaty, ...]:
-    """The treaties, in the order of their rows. One with no name is called by its number."""
+def read_treaties(
+    table: object, model: Model | None = None, unit: float = 1.0
+) -> tuple[Treaty, ...]:
+    """The treaties, in the order of their rows. One with no name is called by its number.
+
+    With a `model`, a rate is checked against its lines' premiums. `unit` is what an amount of 1
+    stands for, so that `20m` can be put in the model's own unit.
+    """
     treaties: dict[str, Treaty] = {}
     rows = read_rows(table, "Treaties", TREATY_SPELLINGS, limits.TREATIES)
     for count, row in enumerate(rows, 1):
@@ -64,11 +89,13 @@ def read_treaties(table: object) -> tuple[Treaty, ...]:
             name = row.text("treaty") if "treaty" in row else f"Treaty {count}"
             if name.casefold() in treaties:
                 raise InputError(f"two treaties are named '{name}'", column="treaty")
-            treaties[name.casefold()] = _treaty(name, row)
+            treaties[name.casefold()] = treaty = _treaty(name, spelt_out(row), unit)
+            if model and treaty.rate is not None:
+                require_premium_under(model, treaty)
     return tuple(treaties.values())
 
 
-def _treaty(name: str, row: Row) -> Treaty:
+def _treaty(name: str, row: Row, unit: float) -> Treaty:
     kind = row.word("type", _TYPE_WORDS)
     taken = {field.name: field for field in fields(_TYPES[kind])}
     terms: dict[str, Any] = {"name": name}
@@ -76,7 +103,9 @@ def _treaty(name: str, row: Row) -> Treaty:
         if column == "line":
             terms["lines"] = row.read(column, to_names)
         elif column in taken:
-            terms[column] = _term(row, column)
+            terms[column] = term = _term(row, column)
+            if column in _AMOUNTS and has_unit(row.cells[column]):
+                terms[column] = _divided(term, unit)
         elif column not in ("treaty", "type"):
             cause = f"does not apply to a treaty of type {kind}. Leave it blank"
             raise InputError(cause, column=column)
@@ -84,6 +113,10 @@ def _treaty(name: str, row: Row) -> Treaty:
         if field.default is MISSING and column not in terms:
             raise InputError(f"is needed for a treaty of type {kind}", column=column)
     return _TYPES[kind](**terms)
+
+
+def _divided(term: Any, unit: float) -> Term:
+    return Range(term.low / unit, term.high / unit) if isinstance(term, Range) else term / unit
 
 
 def _term(row: Row, column: str) -> object:

@@ -1,10 +1,8 @@
 """The assets that each party needs under a programme, with their sampling errors."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from cession._engine import treaties as engine
 from cession.errors import InputError
@@ -14,10 +12,11 @@ from cession.model.checks import Floats
 from cession.model.measures import Measure
 from cession.model.scenarios import Scenarios
 from cession.model.treaties import Treaty
-from cession.valuation.cessions import Cessions, cede, fixed_terms
+from cession.valuation.cessions import Cessions, fixed_terms
 from cession.valuation.estimate import Estimate
 from cession.valuation.euler import Euler
-from cession.valuation.layout import Layout, check_treaties, layout
+from cession.valuation.flows import Columns, times
+from cession.valuation.layout import Layout, layout
 from cession.valuation.tails import Tails, doubts, have_moment
 
 WithError = tuple[float, float | None]
@@ -65,13 +64,6 @@ class Assessment:
         return weighted_sum(self.cessions.scenarios, ((1.0, each) for each in chosen))
 
 
-def as_treaties(given: Treaty | Iterable[Treaty]) -> tuple[Treaty, ...]:
-    """One treaty stands for a programme of one."""
-    treaties = tuple(given) if isinstance(given, Iterable) else (given,)
-    check_treaties(treaties)
-    return treaties
-
-
 def require_finite(model: Model, treaties: Sequence[Treaty], standards: Standards) -> None:
     """Refuse a programme that leaves some party a tail too heavy for its measure."""
     plan = layout(model, treaties)
@@ -92,27 +84,16 @@ def is_finite(model: Model, treaties: Sequence[Treaty], standards: Standards) ->
     )
 
 
-def assess(
-    model: Model, scenarios: Scenarios, treaties: Sequence[Treaty], standards: Standards
-) -> Assessment:
-    """Apply the treaties, and measure each party's loss."""
-    cessions = cede(model, scenarios, treaties)
-    plan, assets, warnings = cessions.layout, {}, list[str]()
-    tails = Tails(plan, cessions.terms)
-    unpriced = [treaty for treaty in cessions.reinstated if treaties[treaty].premium is None]
-    deposits = {treaty: fair_deposit(cessions, treaty) for treaty in unpriced}
+def assess(cessions: Cessions, standards: Standards) -> Assessment:
+    """Measure each party's loss."""
+    model, scenarios, plan = cessions.model, cessions.scenarios, cessions.layout
+    tails, assets, warnings = Tails(plan, cessions.terms), {}, list[str]()
     for party, losses in cessions.party_losses().items():
         measure = standards.of(plan, party)
-        assets[party] = measured(scenarios, measure, losses)
-        if signs := {t: sign for t in deposits if (sign := plan.side(party, t))}:
-            # A fair deposit is itself estimated, and its error passes into the assets.
-            euler = Euler(scenarios, measure, losses)
-            errors = [
-                (-sign * euler.part(cessions.reinstated[treaty]), deposits[treaty].influence)
-                for treaty, sign in signs.items()
-            ]
-            influence = cessions.add_up([(1.0, assets[party].influence), *errors])
-            assets[party] = Estimate(assets[party].value, influence, scenarios)
+        own = measured(scenarios, measure, losses)
+        sides = {each: sign for each in cessions.varying if (sign := plan.side(party, each))}
+        errors = deposit_errors(cessions, sides, measure, losses)
+        assets[party] = replace(own, influence=cessions.add_up([(1.0, own.influence), *errors]))
         warnings += scenarios.thin_tail(measure, losses)
         warnings += doubts(model, tails.of_party(party), measure)
     return Assessment(cessions, assets, tuple(dict.fromkeys(warnings)))
@@ -130,12 +111,33 @@ def expected(scenarios: Scenarios, values: Floats) -> Estimate:
 
 
 def fair_deposit(cessions: Cessions, treaty: int) -> Estimate:
-    """A ratio of two means, in which the errors of loss and of reinstatements partly cancel."""
-    deposit, income = cessions.fair_deposit(treaty), cessions.income(treaty)
-    terms = [(1 / income, cessions.ceded[treaty])]
-    if treaty in cessions.reinstated:
-        terms.append((-deposit / income, cessions.reinstated[treaty]))
-    return Estimate(deposit, cessions.add_up(terms), cessions.scenarios)
+    """The deposit at which the reinsurer expects to break even."""
+    influence = cessions.add_up(cessions.fair_deposit_error(treaty))
+    return Estimate(cessions.fair_deposit(treaty), influence, cessions.scenarios)
+
+
+def deposit_of(cessions: Cessions, treaty: int) -> Estimate:
+    """The deposit that is paid."""
+    influence = cessions.add_up(cessions.deposit_error(treaty))
+    return Estimate(cessions.deposit(treaty), influence, cessions.scenarios)
+
+
+def deposit_errors(
+    cessions: Cessions, sides: Mapping[int, int], measure: Measure, losses: Floats
+) -> Columns:
+    """A deposit with no quote is itself estimated, and its error passes into a party's measure.
+
+    `sides` has 1 for each treaty that the party takes, and -1 for each that it cedes.
+    """
+    unsure = [each for each in sides if cessions.deposit_error(each)]
+    if not unsure:
+        return []
+    euler, errors = Euler(cessions.scenarios, measure, losses), Columns()
+    for treaty in unsure:
+        paid = cessions.flows[treaty].varying(received=sides[treaty] > 0)
+        slope = sum(factor * euler.part(column) for factor, column in paid)
+        errors += times(-sides[treaty] * slope, cessions.deposit_error(treaty))
+    return errors
 
 
 def weighted_sum(scenarios: Scenarios, terms: Iterable[tuple[float, Estimate]]) -> Estimate:
@@ -166,8 +168,11 @@ def programme_prices(model: Model, cessions: Cessions) -> tuple[WithError, WithE
     )
 
 
-def held_bytes(scenarios: Scenarios, *columns: Floats) -> int:
-    """The size of some scenarios, and of columns made from them."""
-    claims = (array for group in scenarios.claims for array in (group.starts, group.sizes))
-    weights = np.empty(0) if scenarios.weights is None else scenarios.weights
-    return sum(array.nbytes for array in (scenarios.annual, weights, *claims, *columns))
+def lower_bound(model: Model, scenarios: Scenarios, standards: Standards) -> Estimate | None:
+    """The measure of all losses pooled, which bounds the total if all share a subadditive one."""
+    measure, lines = standards.insurer, range(len(model.lines))
+    if measure != standards.reinsurer or not measure.subadditive:
+        return None
+    if not have_moment(model, lines, measure.moment_order()):
+        return None
+    return measured(scenarios, measure, scenarios.total(lines))

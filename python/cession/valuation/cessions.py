@@ -1,10 +1,9 @@
 """A programme of treaties, applied to scenarios."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,11 @@ from cession.errors import InputError
 from cession.model.book import Model
 from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
-from cession.model.treaties import Excess, QuotaShare, StopLoss, Treaty, ends
+from cession.model.terms import Terms
+from cession.model.treaties import Treaty
+from cession.valuation import quotes
+from cession.valuation.alternatives import apply_together
+from cession.valuation.flows import Columns, Flow, times
 from cession.valuation.layout import Layout, Meeting, Step, Strands, layout
 
 ROUNDING = 1e-9
@@ -25,80 +28,124 @@ class ExcessiveCessionError(InputError):
     """Treaties of equal order together cede more than the loss. A search may skip such terms."""
 
 
-class Terms(NamedTuple):
-    """A treaty's amounts as the engine takes them. A missing limit is infinite."""
-
-    basis: str
-    share: float
-    attachment: float = 0.0
-    limit: float = math.inf
-    aggregate_deductible: float = 0.0
-    aggregate_limit: float = math.inf
-    rates: tuple[float, ...] = ()
-
-
 @dataclass(frozen=True, eq=False)
 class Cessions:
-    """What a programme cedes. Each array has a column for each scenario."""
+    """What a programme cedes, and what is paid for it. Each array has a column for each year."""
 
+    model: Model
     scenarios: Scenarios
     treaties: Sequence[Treaty]
     layout: Layout
     terms: Sequence[Terms]
     ceded: Floats
     """A row for each treaty, in the order given: its loss, for the share ceded."""
-    reinstated: Mapping[int, Floats]
-    """For each treaty with paid reinstatements: their premium, as a multiple of the deposit."""
+    flows: Sequence[Flow]
+    """Each treaty's premium and commission, for a deposit of 1."""
     totals: Floats
     largest: Floats
+    loading: float = 0.0
+    """Added to the fair deposit of a treaty that has neither a price nor a loading of its own."""
+
+    @cached_property
+    def varying(self) -> list[int]:
+        """The treaties whose premium or commission depends on the year's losses."""
+        return [treaty for treaty, flow in enumerate(self.flows) if flow.varying()]
 
     def fair_deposit(self, treaty: int) -> float:
         """The premium at which what the reinsurer expects to receive equals its expected loss."""
-        return self.scenarios.mean(self.ceded[treaty])[0] / self.income(treaty)
+        income = self.flows[treaty].expected(self.scenarios, received=True)
+        return self.scenarios.mean(self.ceded[treaty])[0] / income
 
-    def income(self, treaty: int) -> float:
-        """What the reinsurer expects from a deposit of 1, after commission and reinstatements."""
-        if treaty in self.reinstated:
-            return 1 + self.scenarios.mean(self.reinstated[treaty])[0]
-        given = self.treaties[treaty]
-        return 1 - given.commission if isinstance(given, QuotaShare) else 1.0
+    def fair_deposit_error(self, treaty: int) -> Columns:
+        """The influence of that ratio of two means, whose errors partly cancel."""
+        flow = self.flows[treaty]
+        income = flow.expected(self.scenarios, received=True)
+        further = times(-self.fair_deposit(treaty), flow.varying(received=True))
+        return times(1 / income, [(1.0, self.ceded[treaty]), *further])
+
+    def is_priced(self, treaty: int) -> bool:
+        """Whether the deposit comes from a quote or the lines' premium, and not from a loading."""
+        return quotes.is_priced(self.model, self.layout, self.treaties, treaty)
 
     def deposit(self, treaty: int) -> float:
-        """The treaty's premium or, where it has none, the fair deposit."""
-        premium = self.treaties[treaty].premium
-        return self.fair_deposit(treaty) if premium is None else premium
+        """Its quote, or its share of the lines' premium, or else the fair deposit with a load."""
+        return self._deposit(treaty)[0]
+
+    def deposit_error(self, treaty: int) -> Columns:
+        """Each year's part in the sampling error of the deposit. A quote has none."""
+        return self._deposit(treaty)[1]
+
+    def _deposit(self, treaty: int) -> tuple[float, Columns]:
+        if treaty not in self._deposits:
+            given = self.model, self.layout, self.treaties, treaty
+            if (quoted := quotes.quote(*given)) is not None:
+                self._deposits[treaty] = quoted, []
+            elif quotes.shares_premium(*given):
+                self._deposits[treaty] = self._share_of_premium(treaty)
+            else:
+                own = self.treaties[treaty].loading
+                load = 1 + (self.loading if own is None else own)
+                error = times(load, self.fair_deposit_error(treaty))
+                self._deposits[treaty] = load * self.fair_deposit(treaty), error
+        return self._deposits[treaty]
+
+    @cached_property
+    def _deposits(self) -> dict[int, tuple[float, Columns]]:
+        return {}
+
+    def _share_of_premium(self, treaty: int) -> tuple[float, Columns]:
+        lines = quotes.covered_lines(self.layout, treaty)
+        left, error = quotes.gross_premium(self.model, lines), Columns()
+        for earlier in quotes.inuring_to(self.layout, self.treaties, treaty):
+            part = self._part_on(earlier, lines)
+            left -= part * self.deposit(earlier)
+            error += times(-part * self.terms[treaty].share, self.deposit_error(earlier))
+        return quotes.share_of_premium(self.layout, self.treaties, treaty, left), error
+
+    def _part_on(self, treaty: int, lines: set[int]) -> float:
+        """The part of a treaty's deposit that some of its lines bear."""
+        plan, own = self.layout, quotes.covered_lines(self.layout, treaty)
+        if own <= lines:
+            return 1.0
+        if self.terms[treaty].basis == "quota" and (whole := quotes.gross_premium(self.model, own)):
+            return quotes.gross_premium(self.model, own & lines) / whole
+        strands = tuple(each for each in plan.cessions[treaty] if plan.strands[each].line in lines)
+        (some,) = cede(self.model, self.scenarios, self.treaties, totals=[strands]).totals
+        whole = self.scenarios.mean(self.ceded[treaty])[0]
+        return self.scenarios.mean(some)[0] / whole if whole else len(own & lines) / len(own)
 
     def price(self) -> float:
-        """What the insurers pay at the start: their deposits, after commission."""
+        """What the reinsurers get from insurers at the start, after commission and brokerage."""
         return sum(
-            self.deposit(index) * (1 if index in self.reinstated else self.income(index))
+            self.deposit(index) * self.flows[index].fixed(received=True)
             for index, cedant in enumerate(self.layout.cedants)
             if cedant not in self.layout.reinsurers
         )
 
     def at_price(self, price: float) -> "Cessions":
         """The same, with the deposits scaled to this `price`. Reinstatement premium follows."""
-        if not self.reinstated:
+        if not self.varying:
             return self
-        base = self
-        if not self.price():
-            base = replace(self, treaties=[replace(each, premium=None) for each in self.treaties])
+        each = range(len(self.treaties))
+        base = self if self.price() else self.at_deposits(map(self.fair_deposit, each))
         if not (now := base.price()):
             return self
-        scale = max(price, 0.0) / now
-        scaled = (base.deposit(index) * scale for index in range(len(self.treaties)))
-        pairs = zip(self.treaties, scaled, strict=True)
-        return replace(self, treaties=[replace(each, premium=max(x, 0.0)) for each, x in pairs])
+        return self.at_deposits(max(base.deposit(index) * price / now, 0.0) for index in each)
 
-    def parts(self, party: str) -> dict[int, list[tuple[float, Floats]]]:
-        """The party's loss as (factor, column) terms, by source: lines first, then treaties."""
+    def at_deposits(self, deposits: Iterable[float]) -> "Cessions":
+        """The same, as if each treaty had been quoted at its amount."""
+        pairs = zip(self.treaties, deposits, strict=True)
+        return replace(self, treaties=[quotes.at_premium(each, amount) for each, amount in pairs])
+
+    def parts(self, party: str) -> dict[int, Columns]:
+        """The party's loss by source: lines, then treaties with their ceded loss first."""
         plan, annual = self.layout, self.scenarios.annual
         parts = {i: [(1.0, annual[i])] for i, owner in enumerate(plan.owners) if owner == party}
         for treaty in plan.cessions:
             if sign := plan.side(party, treaty):
                 terms = parts[len(annual) + treaty] = [(sign, self.ceded[treaty])]
-                if treaty in self.reinstated:
-                    terms.append((-sign * self._deposits[treaty], self.reinstated[treaty]))
+                if paid := self.flows[treaty].varying(received=sign > 0):
+                    terms += times(-sign * self.deposit(treaty), paid)
         return parts
 
     def party_losses(self) -> dict[str, Floats]:
@@ -114,21 +161,31 @@ class Cessions:
             return terms[0][1]
         return engine.combine(terms, len(self.scenarios))
 
-    @cached_property
-    def _deposits(self) -> dict[int, float]:
-        return {treaty: self.deposit(treaty) for treaty in self.reinstated}
+    def held_bytes(self) -> int:
+        """The size of the scenarios, and of the columns made from them."""
+        varying = (column for flow in self.flows for _, column in flow.varying())
+        return held_bytes(self.scenarios, self.ceded, *varying)
 
 
-def reach(model: Model, treaties: Sequence[Treaty]) -> dict[int, float]:
-    """The `keep` for `simulate`: the size above which a treaty can see each line's claims.
+def held_bytes(scenarios: Scenarios, *columns: Floats) -> int:
+    """The size of some scenarios, and of columns made from them."""
+    claims = (array for group in scenarios.claims for array in (group.starts, group.sizes))
+    weights = np.empty(0) if scenarios.weights is None else scenarios.weights
+    return sum(array.nbytes for array in (scenarios.annual, weights, *claims, *columns))
+
+
+def reach(model: Model, *programmes: Sequence[Treaty]) -> dict[int, float]:
+    """The `keep` for `simulate`: the size above which some treaty can see each line's claims.
 
     Terms may be ranges. It refuses treaties that cannot apply, before anything is simulated.
     """
-    plan, keep = layout(model, treaties), dict[int, float]()
-    for index, treaty in enumerate(treaties):
-        if isinstance(treaty, Excess):
-            for line in plan.lines_under(index):
-                keep[line] = min(keep.get(line, math.inf), ends(treaty.attachment)[0])
+    keep: dict[int, float] = {}
+    for treaties in programmes:
+        plan = layout(model, treaties)
+        for index, treaty in enumerate(treaties):
+            if treaty.basis == "claim":
+                for line in plan.lines_under(index):
+                    keep[line] = min(keep.get(line, math.inf), treaty.engine_form().attachment)
     return keep
 
 
@@ -139,6 +196,7 @@ def cede(
     *,
     totals: Sequence[Strands] = (),
     largest: Sequence[Strands] = (),
+    loading: float = 0.0,
 ) -> Cessions:
     """Apply the treaties to scenarios that were simulated with `keep=reach(model, treaties)`.
 
@@ -170,15 +228,22 @@ def cede(
         meeting = next(each for each in plan.meetings if step in each.steps)
         raise _excessive(plan, meeting, f"in scenario {year + 1:,}")
     first = len(terms) + len(paid)
+    reinstated = dict(zip(paid, into[len(terms) : first], strict=True))
+    flows = [
+        Flow(terms[index].commission, each.brokerage, reinstated.get(index))
+        for index, each in enumerate(treaties)
+    ]
     return Cessions(
+        model,
         scenarios,
         treaties,
         plan,
         terms,
         into[: len(terms)],
-        dict(zip(paid, into[len(terms) : first], strict=True)),
+        flows,
         into[first : first + len(totals)],
         into[first + len(totals) :],
+        loading,
     )
 
 
@@ -191,11 +256,10 @@ def party_losses(
 
 def fixed_terms(plan: Layout, treaties: Sequence[Treaty]) -> list[Terms]:
     """The treaties' amounts. Ranges and rival alternatives are refused."""
-    alternatives = {each.alternative.casefold() for each in treaties if each.alternative}
-    if len(alternatives) > 1:
+    if not apply_together(treaties):
         raise InputError(
             "these treaties belong to different alternatives, so they do not apply together. "
-            "Compare them, or leave only one alternative",
+            "Compare them with renewal or compare, or choose one with the setting alternative",
             "Treaties",
             column="alternative",
         )
@@ -229,27 +293,16 @@ def _thickest(layers: list[Terms]) -> float:
 
 
 def _terms(name: str, treaty: Treaty) -> Terms:
-    def fixed(term: str) -> float:
-        low, high = ends(getattr(treaty, term))
-        if low < high:
+    for term, span in treaty.ranges().items():
+        if span.low < span.high:
+            search = "OPT_RENEWAL or OPT_TREATY (the studies best-renewal and treaty)"
             raise InputError(
-                f"'{name}' has the range {low:,.10g} to {high:,.10g}, but nothing is searched "
-                "here. Give one value, or search with OPT_TREATY (the study treaty)",
+                f"'{name}' has the range {span.low:,.10g} to {span.high:,.10g}, but nothing is "
+                f"searched here. Give one value, or search with {search}",
                 "Treaties",
                 column=term,
             )
-        return low
-
-    if isinstance(treaty, StopLoss):
-        return Terms("year", fixed("share"), fixed("attachment"), fixed("limit"))
-    if not isinstance(treaty, Excess):
-        return Terms("quota", fixed("share"))
-    limit, aggregate = fixed("limit"), fixed("aggregate_limit")
-    if treaty.reinstatements is not None:
-        aggregate = min(aggregate, (treaty.reinstatements + 1) * limit)
-    rates = treaty.reinstatement_rates if any(treaty.reinstatement_rates) else ()
-    share, deductible = fixed("share"), fixed("aggregate_deductible")
-    return Terms("claim", share, fixed("attachment"), limit, deductible, aggregate, rates)
+    return treaty.engine_form()
 
 
 def _claims_read(plan: Layout, terms: Sequence[Terms], scenarios: Scenarios) -> set[int]:

@@ -6,13 +6,14 @@ treaty can cover: the lines are numbered first, and then the treaties.
 
 from collections.abc import Container, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from cession import limits
 from cession.errors import InputError, place, unknown
 from cession.model.book import Model
 from cession.model.losses import Compound, EventRates, YearEvents
-from cession.model.treaties import Excess, StopLoss, Treaty
+from cession.model.terms import Basis
+from cession.model.treaties import Treaty
 
 Strands = tuple[int, ...]
 
@@ -257,7 +258,7 @@ def check_treaties(treaties: Sequence[Treaty]) -> None:
     with place("Treaties"):
         limits.within("treaties", len(treaties), limits.TREATIES)
         for treaty in treaties:
-            if not isinstance(treaty, Treaty) or type(treaty) is Treaty:
+            if not isinstance(treaty, Treaty) or getattr(treaty, "basis", 0) not in get_args(Basis):
                 kind = type(treaty).__name__
                 raise InputError(f"expected a QuotaShare, StopLoss or Excess, not a {kind}")
 
@@ -276,8 +277,8 @@ def layout(model: Model, treaties: Sequence[Treaty]) -> Layout:
         tuple(
             _Cover(
                 each.name or f"Treaty {row}",
-                isinstance(each, Excess),
-                isinstance(each, StopLoss),
+                each.basis == "claim",
+                each.basis == "year",
                 each.lines,
                 each.inuring,
                 each.reinsurer,

@@ -8,7 +8,8 @@ from cession.model.book import Model
 from cession.model.distributions import Distribution
 from cession.model.losses import Compound, Loss
 from cession.model.measures import Measure, ProportionalHazard
-from cession.valuation.cessions import ROUNDING, Terms
+from cession.model.terms import Terms
+from cession.valuation.cessions import ROUNDING
 from cession.valuation.layout import Layout
 
 

@@ -10,13 +10,32 @@ use pyo3::prelude::*;
 const STAGE: &str = "Applying treaties";
 
 type Column<'py> = Bound<'py, PyArray1<f64>>;
-type GivenTerms = (String, f64, f64, f64, f64, f64, Vec<f64>);
 type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>);
 type GivenStep = (String, usize, Vec<usize>, bool, bool);
 type Sets = Vec<Vec<usize>>;
 
+/// Read by name from Python's `Terms`.
+#[derive(FromPyObject)]
+struct GivenTerms {
+    basis: String,
+    share: f64,
+    attachment: f64,
+    limit: f64,
+    aggregate_deductible: f64,
+    aggregate_limit: f64,
+    rates: Vec<f64>,
+}
+
 fn terms(given: GivenTerms) -> PyResult<Terms> {
-    let (basis, share, attachment, limit, aggregate_deductible, aggregate_limit, rates) = given;
+    let GivenTerms {
+        basis,
+        share,
+        attachment,
+        limit,
+        aggregate_deductible,
+        aggregate_limit,
+        rates,
+    } = given;
     let basis = match basis.as_str() {
         "quota" => Basis::Quota,
         "year" => Basis::Year,

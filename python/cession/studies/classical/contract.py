@@ -18,7 +18,6 @@ from cession.model import (
     Normal,
     QuotaShare,
     Simulation,
-    StopLoss,
     Treaty,
     correlation,
 )
@@ -27,6 +26,7 @@ from cession.model.checks import Floats
 from cession.model.moments import require_moment
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
+from cession.model.terms import Terms
 from cession.studies.classical.claims import Counted, counted, exact_claims, independent
 from cession.studies.classical.curves import curve_of
 from cession.studies.classical.evidence import (
@@ -36,9 +36,11 @@ from cession.studies.classical.evidence import (
     rough_variance,
     weights_of,
 )
-from cession.valuation.cessions import Terms, cede, fixed_terms, reach
+from cession.valuation.cessions import cede, fixed_terms, reach
 from cession.valuation.deposit import settle
+from cession.valuation.flows import times
 from cession.valuation.layout import layout
+from cession.valuation.quotes import offered
 from cession.valuation.tails import Tails
 
 Part = Literal["subject", "retained", "reinsurer", "ceded"]
@@ -119,13 +121,9 @@ def _joint_of(
     return Joint(np.array(means), np.array(matrix), columns, weights, reinstatement, price)
 
 
-def offered_price(treaties: Sequence[Treaty], price: float | None) -> float | None:
-    """The price that is given or, if every treaty has a premium, their sum after commission."""
-    premiums = [
-        each.premium * (1 - each.commission if isinstance(each, QuotaShare) else 1)
-        for each in treaties
-        if each.premium is not None
-    ]
+def offered_price(model: Model, treaties: Sequence[Treaty], price: float | None) -> float | None:
+    """The price that is given or, if every treaty has a quote, what the reinsurer gets of them."""
+    premiums = [each for each in offered(model, treaties, received=True) if each is not None]
     return math.fsum(premiums) if price is None and 0 < len(premiums) == len(treaties) else price
 
 
@@ -174,9 +172,13 @@ def _measured(
     model: Model, treaties: Sequence[Treaty], scenarios: Scenarios, notes: tuple[str, ...]
 ) -> Evidence[Joint]:
     cessions = cede(model, scenarios, treaties)
-    price = cessions.price() if cessions.reinstated else 0.0
+    price = cessions.price() if cessions.varying else 0.0
     unit = cessions.at_price(1.0)
-    paid = [(unit.deposit(index), row) for index, row in cessions.reinstated.items()]
+    paid = [
+        column
+        for index in cessions.varying
+        for column in times(unit.deposit(index), unit.flows[index].varying(received=True))
+    ]
     reinstatement = combine(paid, len(scenarios)) if paid else None
     terms = [(1.0, row) for row in cessions.ceded] + [(-price * rate, row) for rate, row in paid]
     columns: dict[Part, Floats] = {
@@ -213,14 +215,14 @@ def _exact(model: Model, treaties: Sequence[Treaty]) -> Joint | None:
     shares = np.zeros((len(_PARTS), count + 1))
     for row, role in enumerate(_ROLES):
         shares[row, model.with_role(role)] = 1
-    if all(isinstance(each, QuotaShare) for each in treaties):
+    if all(each.basis == "quota" for each in terms):
         shares[-1, :count] = cede(model, Scenarios(np.eye(count)), treaties).ceded.sum(axis=0)
     else:
         line, *others = plan.lines_under(0)
         alone = np.count_nonzero(correlations[line]) == 1
         if len(treaties) > 1 or others or not alone or not _is_plain(terms[0]):
             return None
-        if isinstance(treaties[0], StopLoss) and known[line].size is not model.lines[line].loss:
+        if terms[0].basis == "year" and known[line].size is not model.lines[line].loss:
             return None
         means[count], matrix[count, count], with_line = _layer(known[line], terms[0])
         matrix[line, count] = matrix[count, line] = with_line

@@ -8,11 +8,10 @@ from operator import gt
 from typing import Any
 
 from cession.errors import CessionWarning, InputError
-from cession.model import Excess, Measure, Model, QuotaShare, Simulation, StopLoss, Treaty, TVaR
+from cession.model import Measure, Model, QuotaShare, Simulation, StopLoss, Treaty, TVaR
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION
-from cession.model.treaties import ends
 from cession.studies.capital import optimize_quota_share, optimize_stop_loss
 from cession.studies.capital.optimum import Optimum
 from cession.studies.classical.bu import layer_words, optimize_layer
@@ -79,11 +78,10 @@ def _words(treaties: _Treaties) -> str:
 
 
 def _cover(treaty: Treaty) -> str:
-    if isinstance(treaty, StopLoss | Excess):
-        terms = ends(treaty.attachment)[0], ends(treaty.limit)[0]
-        return f"{layer_words(*terms)} {'a claim' if isinstance(treaty, Excess) else 'a year'}"
-    assert isinstance(treaty, QuotaShare)
-    share = ends(treaty.share)[0]
+    terms = treaty.engine_form()
+    if terms.basis != "quota":
+        return f"{layer_words(terms.attachment, terms.limit)} a {terms.basis}"
+    share = terms.share
     return f"{show(share, 'share')} quota share" if share else "nothing ceded"
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 from cession.errors import InputError
-from cession.model import Model, Normal, QuotaShare, Simulation, Treaty, checks
+from cession.model import Model, Normal, Simulation, Treaty, checks
 from cession.model.distributions import STANDARD_NORMAL, normal_survival
 from cession.model.scenarios import Scenarios
 from cession.model.simulation import DEFAULT_SIMULATION
@@ -190,7 +190,7 @@ def prospects(
     """The book beside the contract, and how to value them: in closed form if both are normal."""
     needed, plan = reinsurers_lines(model, treaties), layout(model, treaties)
     under = (line for index in range(len(treaties)) for line in plan.lines_under(index))
-    is_normal = all(isinstance(each, QuotaShare) for each in treaties) and all(
+    is_normal = all(each.basis == "quota" for each in treaties) and all(
         isinstance(model.lines[line].loss, Normal) for line in (*needed, *under)
     )
     exact = normal or is_normal
@@ -214,7 +214,7 @@ def optimize_participation(
     contract are taken as jointly normal, whatever the model says.
     """
     treaties = treaties or WHOLE_SUBJECT
-    if (price := offered_price(treaties, price)) is not None:
+    if (price := offered_price(model, treaties, price)) is not None:
         checks.number("price", price, least=0, most=1e100)
     evidence, kind = prospects(model, treaties, simulation, normal)
 

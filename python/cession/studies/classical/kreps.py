@@ -166,7 +166,7 @@ def risk_load(
         above=0,
     )
     fixed = kreps_premium(0, 0, 0, expenses, bank, target_yield)
-    if (price := offered_price(treaties, price)) is not None:
+    if (price := offered_price(model, treaties, price)) is not None:
         checks.number("price", price, least=0)
     evidence = joint(model, treaties, simulation, _CRITERION, reinsurers_lines(model, treaties))
 

@@ -15,17 +15,16 @@ from cession.studies.pricing.allocation import allocate
 from cession.studies.pricing.cautions import cautions
 from cession.studies.pricing.columns import with_errors
 from cession.studies.totals import TOTALS, Totals
+from cession.valuation.alternatives import as_treaties
 from cession.valuation.assets import (
     Assessment,
     Standards,
-    as_treaties,
     assess,
-    held_bytes,
     is_finite,
-    measured,
+    lower_bound,
     require_finite,
 )
-from cession.valuation.cessions import Cessions, reach
+from cession.valuation.cessions import Cessions, cede, reach
 from cession.valuation.tails import have_moment
 
 _PARTY_COLUMNS = (
@@ -86,8 +85,7 @@ class ProgrammeCapital(Totals):
         )
 
     def held_bytes(self) -> int:
-        cessions = self._cessions
-        return held_bytes(cessions.scenarios, cessions.ceded, *cessions.reinstated.values())
+        return self._cessions.held_bytes()
 
 
 def total_capital(
@@ -106,22 +104,19 @@ def total_capital(
     treaties, standards = as_treaties(treaties), Standards(measure, reinsurer_measure or measure)
     require_finite(model, treaties, standards)
     scenarios = simulate(model, simulation, level=standards.level(), keep=reach(model, treaties))
-    after = assess(model, scenarios, treaties, standards)
-    before = assess(model, scenarios, (), standards) if treaties else after
+    after = assess(cede(model, scenarios, treaties), standards)
+    before = assess(cede(model, scenarios, ()), standards) if treaties else after
     total, insurer, reinsurer = after.total(), after.total(False), after.total(True)
     warnings = [*scenarios.warnings, *after.warnings, *cautions(after.cessions)]
 
-    bare = saving = bound = None
+    bare = saving = None
     if is_finite(model, (), standards):
         bare = before.total()
         saving = total.lead_over(bare)
         warnings += before.warnings
     else:
         warnings.append("With no treaty the total is infinite, as a line's tail is too heavy.")
-    lines = range(len(model.lines))
-    has_bound = measure == standards.reinsurer and measure.subadditive
-    if has_bound and have_moment(model, lines, measure.moment_order()):
-        bound = measured(scenarios, measure, scenarios.total(lines))
+    bound = lower_bound(model, scenarios, standards)
     return ProgrammeCapital(
         total=total.value,
         total_se=total.se,

@@ -1,8 +1,11 @@
 """Programmes that can apply, but that may not be what the user meant."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from cession._engine import treaties as engine
+from cession.model.book import Model
+from cession.model.treaties import Treaty, price_column
 from cession.valuation.cessions import Cessions, overlap
 
 _FEW_YEARS = 20
@@ -11,6 +14,21 @@ _FEW_YEARS = 20
 def cautions(cessions: Cessions) -> tuple[str, ...]:
     """Warnings of double cover, of a reinsurer that may be misspelt, and of remote layers."""
     return (*_double_cover(cessions), *_strangers(cessions), *_remote(cessions))
+
+
+def not_advice(model: Model, treaties: Sequence[Treaty]) -> tuple[str, ...]:
+    """Says what a ranking by total assets is, wherever it could pass for advice to a buyer."""
+    reasons = []
+    if any(price_column(each) or each.loading is not None for each in treaties):
+        reasons.append("takes no account of what the treaties cost")
+    if not model.with_role("reinsurer"):
+        reasons.append("treats the reinsurer as having no other business, since no line is its own")
+    if not reasons:
+        return ()
+    return (
+        "This ranks by the capital of insurer and reinsurer together. It "
+        f"{', and '.join(reasons)}. To choose what to buy, use the study renewal (RENEWAL).",
+    )
 
 
 def _double_cover(cessions: Cessions) -> list[str]:

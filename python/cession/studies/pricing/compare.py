@@ -1,9 +1,8 @@
 """Alternative programmes side by side, on the same scenarios."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from cession import limits, progress
 from cession.errors import InputError
@@ -13,24 +12,29 @@ from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.pricing.cautions import cautions
+from cession.studies.pricing.cautions import cautions, not_advice
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result
+from cession.valuation.alternatives import (
+    NO_TREATY,
+    Alternatives,
+    Programmes,
+    as_treaties,
+    by_alternative,
+    named,
+    within,
+)
 from cession.valuation.assets import (
     Assessment,
     Standards,
-    as_treaties,
     assess,
     is_finite,
     programme_prices,
     require_finite,
 )
-from cession.valuation.cessions import reach
+from cession.valuation.cessions import cede, reach
 from cession.valuation.estimate import Estimate
 
-Alternatives = Mapping[str, Treaty | Iterable[Treaty]] | Iterable[Treaty]
-
-_NO_TREATY = "No treaty"
 _COMMON = "Common treaties only"
 _COLUMNS = (
     Output("alternative", "Alternative", "text"),
@@ -101,21 +105,21 @@ def compare_treaties(
 ) -> Comparison:
     """Rank programmes, and no treaty at all, by total required assets.
 
+    That is the view of insurer and reinsurer together. To weigh prices, use `renewal`.
     Give a programme for each name, or a list of treaties. In a list, those with the same
     `alternative` go together and those with none are in every one. If none has an
     `alternative`, each treaty is one by itself.
     """
     programmes = _programmes(alternatives)
     standards = Standards(measure, reinsurer_measure or measure)
-    finite, keep = {}, dict[int, float]()
+    finite = {}
     for name, treaties in programmes.items():
-        with _within(name):
+        with within(name):
             if is_finite(model, treaties, standards):
                 finite[name] = treaties
-            for line, size in reach(model, treaties).items():
-                keep[line] = min(size, keep.get(line, size))
     if not finite:
         require_finite(model, (), standards)
+    keep = reach(model, *programmes.values())
     scenarios = simulate(model, simulation, level=standards.level(), keep=keep)
     limits.within("scenarios times alternatives", len(scenarios) * len(finite), limits.VALUES)
 
@@ -123,8 +127,8 @@ def compare_treaties(
     details, warnings = {}, list(scenarios.warnings)
     for name, treaties in finite.items():
         progress.report("Comparing alternatives", len(totals) / len(finite))
-        with _within(name):
-            assessed = assess(model, scenarios, treaties, standards)
+        with within(name):
+            assessed = assess(cede(model, scenarios, treaties), standards)
         totals[name], details[name] = assessed.total(), _details(model, assessed)
         warnings += (*assessed.warnings, *cautions(assessed.cessions))
 
@@ -139,6 +143,7 @@ def compare_treaties(
     for name in (name for name in programmes if name not in finite):
         rows.append((name, math.inf, *[None] * (len(_COLUMNS) - 2)))
         warnings.append(f"The total of '{name}' is infinite, as a line's tail is too heavy.")
+    warnings += not_advice(model, [each for own in programmes.values() for each in own])
     lead = best.lead_over(totals[ranked[1]]) if len(ranked) > 1 else None
     return Comparison(
         best=ranked[0],
@@ -163,19 +168,14 @@ def _programmes(given: Alternatives) -> dict[str, tuple[Treaty, ...]]:
     if not any(found.values()):
         raise InputError("there are no treaties to compare", "Treaties")
     if all(found.values()):
-        _add(found, _NO_TREATY, ())
+        _add(found, NO_TREATY, ())
     return found
 
 
-def _grouped(given: tuple[Treaty, ...]) -> dict[str, tuple[Treaty, ...]]:
-    treaties = [replace(t, name=t.name or f"Treaty {row}") for row, t in enumerate(given, 1)]
-    groups: dict[str, list[Treaty]] = {}
-    for treaty in treaties:
-        groups.setdefault((treaty.alternative or "").casefold(), []).append(treaty)
-    common, found = tuple(groups.pop("", ())), dict[str, tuple[Treaty, ...]]()
-    for group in groups.values():
-        _add(found, str(group[0].alternative), (*common, *group))
-    if not groups:
+def _grouped(given: tuple[Treaty, ...]) -> Programmes:
+    found = by_alternative(given)
+    common = tuple(each for each in named(given) if not each.alternative)
+    if not found:
         for treaty in common:
             _add(found, treaty.name, (treaty,))
     elif common:
@@ -189,19 +189,12 @@ def _add(found: dict[str, tuple[Treaty, ...]], name: str, treaties: tuple[Treaty
     found[name] = treaties
 
 
-@contextmanager
-def _within(alternative: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        error.cause = f"in the alternative '{alternative}', {error.cause}"
-        raise
-
-
 def _details(model: Model, assessed: Assessment) -> tuple[Value, ...]:
     cessions = assessed.cessions
     insurer, reinsurer = assessed.total(False), assessed.total(True)
-    premiums = [treaty.premium for treaty in cessions.treaties if treaty.premium is not None]
+    premiums = [
+        cessions.deposit(each) for each in cessions.layout.cessions if cessions.is_priced(each)
+    ]
     ceded, deposit = programme_prices(model, cessions)
     return (
         *(insurer.value, insurer.se, reinsurer.value, reinsurer.se),

@@ -11,10 +11,11 @@ from cession.model.measures import Measure, TVaR
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.model.simulation import Simulation
+from cession.model.terms import Terms
 from cession.model.treaties import Treaty
 from cession.studies.display import Output, Table, Value
 from cession.studies.pricing.columns import with_errors
-from cession.valuation.cessions import Cessions, Terms, cede, fixed_terms, overlap, reach
+from cession.valuation.cessions import Cessions, cede, fixed_terms, overlap, reach
 from cession.valuation.layout import Layout, Strands, layout
 from cession.valuation.tails import Tails, have_moment
 

@@ -20,12 +20,11 @@ from cession.studies.pricing import periods
 from cession.studies.pricing.cautions import cautions
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result
+from cession.valuation.alternatives import as_treaties
 from cession.valuation.assets import (
     WithError,
-    as_treaties,
     expected,
     fair_deposit,
-    held_bytes,
     measured,
     programme_prices,
     weighted_sum,
@@ -48,7 +47,7 @@ _COLUMNS = (
         Output("reinstatement_premium", "Reinstatement premium, in deposits", "number"),
         Output("deposit", "Fair deposit"),
         Output("rate_on_line", "Fair rate on line", "share"),
-        Output("loss_ratio", "Loss ratio at the premium given", "share"),
+        Output("loss_ratio", "Loss ratio on the premium, net of commission and brokerage", "share"),
     ),
 )
 
@@ -142,8 +141,7 @@ class TreatyStats(Result):
         return tuple(charts)
 
     def held_bytes(self) -> int:
-        cessions = self._cessions
-        return held_bytes(cessions.scenarios, cessions.ceded, *cessions.reinstated.values())
+        return self._cessions.held_bytes()
 
 
 def treaty_stats(
@@ -217,7 +215,7 @@ def _treaty_table(model: Model, cessions: Cessions) -> Table:
     rows = []
     for treaty, name in enumerate(plan.names):
         held, losses = tails.of(plan.cessions[treaty]), cessions.ceded[treaty]
-        reinstated = cessions.reinstated.get(treaty)
+        reinstated = cessions.flows[treaty].reinstated
         rows.append(
             (
                 name,
@@ -277,4 +275,8 @@ def _prices(cessions: Cessions, treaty: int, deposit: WithError) -> tuple[Value,
 
     terms = cessions.terms[treaty]
     line = terms.share * min(terms.limit, terms.aggregate_limit)
-    return (*deposit, *over(line), *over(cessions.treaties[treaty].premium))
+    return (
+        *deposit,
+        *over(line),
+        *over(cessions.deposit(treaty) if cessions.is_priced(treaty) else None),
+    )

@@ -12,8 +12,8 @@ class Goal:
     """With no cost of capital, the least total of required assets; with one, the least cost.
 
     The reinsurer's cost of capital is the insurer's unless it is given. A limit on assets holds
-    for each company of that side. The ceded premium is a treaty's own `premium` or else its
-    expected loss plus `loading` of that. `min_retention` is the least part of the subject lines'
+    for each company of that side. The ceded premium is the deposits: a treaty's quote, or else its
+    fair deposit plus `loading` of that. `min_retention` is the least part of the subject lines'
     expected loss that is kept.
     """
 

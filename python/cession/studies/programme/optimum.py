@@ -14,7 +14,7 @@ from cession.studies.programme.problem import Outcome, Term, assets_of
 from cession.studies.programme.solve import Best, admitted
 from cession.studies.programme.trial import with_error
 from cession.studies.totals import TOTALS, Totals
-from cession.valuation.assets import held_bytes
+from cession.valuation.cessions import held_bytes
 from cession.valuation.estimate import Lead
 
 _CURVES = 8
@@ -170,7 +170,20 @@ class TreatyOptimum(Totals):
         return held_bytes(self.best.problem.scenarios)
 
     def summary(self) -> str:
-        return " ".join(filter(None, (self._choice(), self._effect(), self._assurance())))
+        if not self._loses():
+            return " ".join(filter(None, (self._choice(), self._effect(), self._assurance())))
+        first = "No treaty is best: no terms within the ranges beat it."
+        nearest = self._choice().replace("The best", "The nearest").replace("Best", "Nearest")
+        return " ".join(filter(None, (first, nearest, self._effect())))
+
+    def _loses(self) -> bool:
+        """Whether no treaty at all keeps to the limits, and does better than these terms."""
+        gain = self.saving if self.cost_saving is None else self.cost_saving
+        if gain >= 0:
+            return False
+        problem = self.best.problem
+        bare = problem.without_treaties()
+        return all(bare.value(limit.quantity) <= limit.most for limit in problem.limits)
 
     def _choice(self) -> str:
         problem = self.best.problem

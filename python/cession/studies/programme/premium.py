@@ -20,6 +20,7 @@ from cession.studies.result import Result
 from cession.valuation.assets import Standards
 from cession.valuation.cessions import cede
 from cession.valuation.estimate import Estimate
+from cession.valuation.quotes import refuse_brokerage
 
 
 @dataclass(frozen=True)
@@ -152,6 +153,7 @@ def fair_premium(
     check_rate("risk_free_rate", risk_free_rate)
     treaties, standards = listed(treaties), Standards(measure, reinsurer_measure or measure)
     require_means(model, "the fair premium")
+    refuse_brokerage(treaties)
     scenarios = Trial(model, [treaties], standards, simulation).scenarios
     problem, cessions = (
         Problem(model, treaties, standards, scenarios),

@@ -11,13 +11,14 @@ from cession.errors import InputError
 from cession.model import Measure, Model, Range, Treaty
 from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
-from cession.model.treaties import ends
+from cession.model.treaties import ends, price_column
 from cession.studies.pricing.cautions import cautions
 from cession.studies.programme.goal import LEAST_TOTAL, Goal
 from cession.valuation.assets import (
     Assessment,
     Standards,
     assess,
+    deposit_of,
     expected,
     measured,
     require_finite,
@@ -96,11 +97,13 @@ class Outcome:
         scenarios = self.problem.scenarios
         terms = [(weight, self._estimates[party]) for party, weight in quantity.measures.items()]
         terms += [(weight, expected(scenarios, losses)) for weight, losses in self._means(quantity)]
-        return weighted_sum(scenarios, terms) + self._fixed(quantity)
+        if self.cessions:
+            terms += [(1.0, deposit_of(self.cessions, each)) for each in quantity.premiums]
+        return weighted_sum(scenarios, terms) + quantity.constant
 
     def settled(self, worth: Callable[["Outcome"], Estimate]) -> "Outcome":
         """The same, with reinstatements paid on the deposit which equals its own `worth`."""
-        if (given := self.cessions) is None or not given.reinstated:
+        if (given := self.cessions) is None or not given.varying:
             return self
 
         def at(price: float) -> Outcome:
@@ -121,8 +124,7 @@ class Outcome:
     def _assessment(self) -> Assessment | None:
         if self.cessions is None:
             return None
-        problem = self.problem
-        return assess(problem.model, problem.scenarios, self.cessions.treaties, problem.standards)
+        return assess(self.cessions, self.problem.standards)
 
     @cached_property
     def _estimates(self) -> Mapping[str, Estimate]:
@@ -202,7 +204,7 @@ class Problem:
 
     def cessions(self, point: Floats) -> Cessions:
         """What the treaties cede with these terms."""
-        return cede(self.model, self.scenarios, self.treaties_at(point))
+        return cede(self.model, self.scenarios, self.treaties_at(point), loading=self.goal.loading)
 
     def outcome(self, point: Floats) -> Outcome:
         """What the programme gives with these terms."""
@@ -248,10 +250,8 @@ class Problem:
 
     @cached_property
     def premium(self) -> Quantity:
-        """What the insurers pay for their treaties."""
-        quoted = [each for each in self.bought if self.treaties[each].premium is not None]
-        loaded = {each: 1 + self.goal.loading for each in self.bought if each not in quoted}
-        return Quantity(ceded=loaded, premiums=quoted)
+        """The deposits that the insurers pay for their treaties."""
+        return Quantity(premiums=self.bought)
 
     @cached_property
     def subject(self) -> Estimate:
@@ -296,12 +296,12 @@ def searched_terms(treaties: Sequence[Treaty]) -> tuple[Term, ...]:
     terms = []
     for index, treaty in enumerate(treaties):
         for name, term in treaty.ranges().items():
-            if term.low < term.high and treaty.premium is not None and name != "share":
+            if term.low < term.high and (price := price_column(treaty)) and name != "share":
                 raise InputError(
-                    f"'{treaty.name or f'Treaty {index + 1}'}' has one premium but a range for its "
-                    f"{name}. Leave the premium blank, or give each quote as an alternative",
+                    f"'{treaty.name or f'Treaty {index + 1}'}' has one {price} but a range for its "
+                    f"{name}. Leave the {price} blank, or give each quote as an alternative",
                     "Treaties",
-                    column="premium",
+                    column=price,
                 )
             if term.low < term.high:
                 terms.append(Term(index, name, float(term.low), float(term.high)))
@@ -318,12 +318,12 @@ def piles(plan: Layout, treaties: Sequence[Treaty], searched: set[int]) -> set[t
         towers: dict[object, dict[int, tuple[float, float]]] = {}
         for index in meeting.treaties:
             treaty = treaties[index]
-            start = ends(getattr(treaty, "attachment", 0.0))[0]
-            end = (start + ends(getattr(treaty, "limit", None))[0]) * (1 - 1e-14)
-            seen = plan.subjects[index] if hasattr(treaty, "attachment") else ()
+            terms = treaty.engine_form()
+            start, end = terms.attachment, (terms.attachment + terms.limit) * (1 - 1e-14)
+            seen = () if terms.basis == "quota" else plan.subjects[index]
             # A layer with an aggregate deductible may be meant to back up another.
             behind = getattr(treaty, "aggregate_deductible", 0.0)
-            towers.setdefault((type(treaty), seen, behind), {})[index] = start, end
+            towers.setdefault((terms.basis, seen, behind), {})[index] = start, end
         for tower in towers.values():
             for edge, _ in tower.values():
                 pile = tuple(each for each, (start, end) in tower.items() if start <= edge < end)

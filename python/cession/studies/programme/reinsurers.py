@@ -27,6 +27,7 @@ from cession.studies.result import Result
 from cession.valuation.assets import Standards
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
+from cession.valuation.quotes import offered, refuse_brokerage
 
 
 class _Offer(NamedTuple):
@@ -135,6 +136,7 @@ def rank_reinsurers(
     """
     check_rate("risk_free_rate", risk_free_rate)
     treaties, standards = listed(treaties), Standards(measure, reinsurer_measure or measure)
+    refuse_brokerage(treaties)
     programmes = _programmes(model, treaties)
     rates = costs_of(reinsurers_of(model, treaties), costs, reinsurer_costs)
     require_means(model, "the fair premium")
@@ -150,7 +152,7 @@ def rank_reinsurers(
 
     def offer(name: str, problem: Problem) -> _Offer:
         before, point = problem.without_treaties(), bests[name].point
-        quote = _quote(problem.treaties_at(point))
+        quote = _quote(model, problem.treaties_at(point))
 
         def of(after: Outcome) -> _Offer:
             kept, taken = (
@@ -232,13 +234,9 @@ def _goal(insurer: Costs, reinsurer: Costs, risk_free_rate: float) -> Goal:
     )
 
 
-def _quote(treaties: Sequence[Treaty]) -> float | None:
+def _quote(model: Model, treaties: Sequence[Treaty]) -> float | None:
     """The premium for all the treaties, after commission."""
-    quotes = [
-        each.premium * (1 - getattr(each, "commission", 0.0))
-        for each in treaties
-        if each.premium is not None
-    ]
+    quotes = [each for each in offered(model, treaties, received=False) if each is not None]
     if 0 < len(quotes) < len(treaties):
         cause = f"give a premium for all the treaties with {treaties[0].reinsurer}, or for none"
         raise InputError(cause, "Treaties", column="premium")

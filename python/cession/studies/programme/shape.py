@@ -16,17 +16,11 @@ from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.programme.problem import Problem
 from cession.studies.programme.solve import method_of
 from cession.studies.programme.stack import Stack
-from cession.studies.programme.treaty import lower_bound
-from cession.studies.programme.trial import (
-    LEAD_COLUMNS,
-    NO_TREATY,
-    Trial,
-    fields_of,
-    leads,
-    with_error,
-)
+from cession.studies.programme.trial import LEAD_COLUMNS, Trial, fields_of, leads, with_error
 from cession.studies.totals import TOTALS, Totals
-from cession.valuation.assets import Standards, held_bytes
+from cession.valuation.alternatives import NO_TREATY
+from cession.valuation.assets import Standards, lower_bound
+from cession.valuation.cessions import held_bytes
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
 from cession.valuation.subsets import errors_of
@@ -277,7 +271,7 @@ def optimize_shape(
         **fields_of(
             total=insurer + reinsurer,
             no_reinsurance=before,
-            lower_bound=lower_bound(problem),
+            lower_bound=lower_bound(problem.model, problem.scenarios, problem.standards),
             saving=(insurer + reinsurer).lead_over(before),
         ),
     )

@@ -1,7 +1,6 @@
 """The terms of a programme that need the least capital, or the least cost of capital."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from cession.errors import InputError
@@ -10,13 +9,13 @@ from cession.model.checks import instance
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.display import Output, Table, Value, show
+from cession.studies.pricing.cautions import not_advice
 from cession.studies.programme.goal import LEAST_TOTAL, Goal, InfeasibleError
 from cession.studies.programme.optimum import TreatyOptimum
 from cession.studies.programme.problem import Outcome, Problem, assets_of
 from cession.studies.programme.solve import SWINGING, Best, solve
 from cession.studies.programme.trial import (
     LEAD_COLUMNS,
-    NO_TREATY,
     Trial,
     fields_of,
     leads,
@@ -24,9 +23,10 @@ from cession.studies.programme.trial import (
     require_means,
     with_error,
 )
-from cession.valuation.assets import Standards
+from cession.valuation.alternatives import NO_TREATY, programmes_of
+from cession.valuation.assets import Standards, lower_bound
 from cession.valuation.cessions import ExcessiveCessionError
-from cession.valuation.estimate import Estimate, estimate
+from cession.valuation.estimate import Estimate
 from cession.valuation.tails import Tails, have_moment
 
 _UNNAMED = "Best terms"
@@ -46,10 +46,11 @@ def optimize_treaty(
     Treaties of different `alternative` are searched apart, and the best is chosen. Raises
     `InfeasibleError`, with the nearest limits that can be met, if no terms meet the goal's.
     """
+    treaties = listed(treaties)
     fields = search(
-        model, listed(treaties), Standards(measure, reinsurer_measure or measure), simulation, goal
+        model, treaties, Standards(measure, reinsurer_measure or measure), simulation, goal
     )
-    fields["warnings"] += edge_warnings(fields["best"])
+    fields["warnings"] += edge_warnings(fields["best"]) + not_advice(model, treaties)
     return TreatyOptimum(**fields)
 
 
@@ -62,7 +63,7 @@ def search(
 ) -> dict[str, Any]:
     """The fields of a TreatyOptimum."""
     instance("goal", goal, Goal, "Goal(max_premium=20)")
-    programmes = _alternatives(treaties)
+    programmes = programmes_of(treaties, _UNNAMED)
     if len(programmes) == 1 and not any(treaty.ranges() for treaty in treaties):
         raise InputError(
             "no term is to be searched. Write one or more as a range, such as 20 to 250",
@@ -137,23 +138,6 @@ def edge_warnings(best: Best, *, natural: bool = True) -> tuple[str, ...]:
     return (f"The optimum is on the edge of its range: {', '.join(found)}.{advice}",) * bool(found)
 
 
-def _alternatives(treaties: tuple[Treaty, ...]) -> dict[str, tuple[Treaty, ...]]:
-    """Treaties with no alternative belong to all. Each keeps the name of its row."""
-    named = [
-        replace(each, name=each.name or f"Treaty {row}") for row, each in enumerate(treaties, 1)
-    ]
-    names: dict[str, str] = {}
-    for name in filter(None, (treaty.alternative for treaty in treaties)):
-        if name.casefold() == NO_TREATY.casefold():
-            cause = f"'{name}' is always compared: give this alternative another name"
-            raise InputError(cause, "Treaties", column="alternative")
-        names.setdefault(name.casefold(), name)
-    return {
-        name: tuple(each for each in named if (each.alternative or key).casefold() == key)
-        for key, name in names.items()
-    } or {_UNNAMED: tuple(named)}
-
-
 def _solve_each(problems: Mapping[str, Problem]) -> tuple[dict[str, Best], list[str]]:
     bests, failures = {}, {}
     for name, problem in problems.items():
@@ -185,22 +169,13 @@ def _figures(before: Outcome, after: Outcome) -> dict[str, Any]:
         insurer=after.estimate(assets_of(problem.insurers)),
         reinsurer=after.estimate(assets_of(problem.plan.reinsurers)),
         no_reinsurance=gross,
-        lower_bound=lower_bound(problem),
+        lower_bound=lower_bound(model, problem.scenarios, problem.standards),
         saving=total.lead_over(gross),
         capital_cost=cost,
         cost_saving=cost and cost.lead_over(before.estimate(problem.objective)),
         premium=after.estimate(problem.premium) if have_moment(model, held, 1) else None,
         retention=retention,
     )
-
-
-def lower_bound(problem: Problem) -> Estimate | None:
-    """The measure of all losses pooled, which bounds the total if all share a subadditive one."""
-    measure = problem.standards.insurer
-    if measure != problem.standards.reinsurer or not measure.subadditive:
-        return None
-    pooled = problem.scenarios.total(range(len(problem.model.lines)))
-    return estimate(problem.scenarios, [(1.0, measure, pooled)])
 
 
 def _parties(before: Outcome, after: Outcome) -> Table:

@@ -12,11 +12,10 @@ from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.studies.display import Output, Value
 from cession.studies.programme.problem import searched_terms
-from cession.valuation.assets import Standards, as_treaties, require_finite
+from cession.valuation.alternatives import as_treaties
+from cession.valuation.assets import Standards, require_finite
 from cession.valuation.cessions import reach
 from cession.valuation.estimate import Estimate, Lead, afresh
-
-NO_TREATY = "No treaty"
 
 LEAD_COLUMNS = (
     Output("lead", "Lead over the next"),
@@ -47,10 +46,8 @@ class Trial:
         return self._draw(afresh(self.simulation)) if self.scenarios.simulated else None
 
     def _draw(self, simulation: Simulation) -> Scenarios:
-        keep: dict[int, float] = {}
+        keep = reach(self.model, *self.programmes)
         for treaties in self.programmes:
-            for line, size in reach(self.model, treaties).items():
-                keep[line] = min(size, keep.get(line, size))
             searched_terms(treaties)
         return simulate(self.model, simulation, level=self.standards.level(), keep=keep)
 
