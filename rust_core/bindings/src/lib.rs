@@ -6,6 +6,7 @@ mod delimited;
 mod gateway;
 mod losses;
 mod measures;
+mod profiles;
 mod programme;
 mod retentions;
 mod sampling;
@@ -21,6 +22,7 @@ const PARTS: &[(&str, Register)] = &[
     ("delimited", delimited::register),
     ("losses", losses::register),
     ("measures", measures::register),
+    ("profiles", profiles::register),
     ("programme", programme::register),
     ("retentions", retentions::register),
     ("sampling", sampling::register),

@@ -10,16 +10,16 @@ use pyo3::prelude::*;
 
 type Whole<'py> = PyReadonlyArray1<'py, i64>;
 type Positions<'py> = Bound<'py, PyArray1<u64>>;
-type Claims<'py> = (Positions<'py>, Bound<'py, PyArray2<f64>>);
+pub type Claims<'py> = (Positions<'py>, Bound<'py, PyArray2<f64>>);
 
 #[derive(FromPyObject)]
-struct Wanted {
+pub struct Wanted {
     threshold: f64,
     largest: bool,
 }
 
 impl Wanted {
-    fn within(&self, room: usize) -> Keep {
+    pub fn within(&self, room: usize) -> Keep {
         Keep { threshold: self.threshold, largest: self.largest, room }
     }
 }
@@ -39,7 +39,12 @@ fn positions(py: Python<'_>, count: usize) -> PyResult<Positions<'_>> {
     Ok(py.import("numpy")?.call_method1("empty", (count, "uint64"))?.cast_into()?)
 }
 
-fn joined(py: Python<'_>, blocks: Vec<Kept>, years: usize, lines: usize) -> PyResult<Claims<'_>> {
+pub fn joined(
+    py: Python<'_>,
+    blocks: Vec<Kept>,
+    years: usize,
+    lines: usize,
+) -> PyResult<Claims<'_>> {
     let starts = positions(py, years + 1)?;
     let sizes = output(py, [lines, blocks.iter().map(Kept::claims).sum()])?;
     let mut writers = (starts.readwrite(), sizes.readwrite());

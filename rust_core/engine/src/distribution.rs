@@ -3,6 +3,7 @@
 use crate::claims::lognormal;
 use crate::lookup::{Curve, Steps};
 use crate::math::{exp, ln, normal_cdf, to_normals};
+use crate::mbbefd::Mbbefd;
 use crate::simd::vectorized;
 use crate::{Error, Result};
 
@@ -55,6 +56,17 @@ pub enum OfChance {
         shape: f64,
         scale: f64,
     },
+    Triangular {
+        minimum: f64,
+        mode: f64,
+        maximum: f64,
+    },
+    Mbbefd(Mbbefd),
+    /// The limited mean grows as this power of the limit, from `minimum` up.
+    Riebesell {
+        power: f64,
+        minimum: f64,
+    },
     Discrete {
         values: Vec<f64>,
         steps: Steps,
@@ -83,6 +95,13 @@ impl Distribution {
                 Self::OfChance(GeneralizedPareto { shape, scale, minimum })
             }
             ("weibull", &[shape, scale]) => Self::OfChance(Weibull { shape, scale }),
+            ("triangular", &[minimum, mode, maximum]) => {
+                Self::OfChance(Triangular { minimum, mode, maximum })
+            }
+            ("mbbefd", &[b, g, maximum]) => {
+                Self::OfChance(Mbbefd(self::Mbbefd::new(b, g, maximum)?))
+            }
+            ("riebesell", &[power, minimum]) => Self::OfChance(Riebesell { power, minimum }),
             ("discrete", table) if table.len() % 2 == 0 => {
                 let (values, beyond) = table.split_at(table.len() / 2);
                 let steps = Steps::new(beyond.to_vec())?;
@@ -129,6 +148,7 @@ impl Distribution {
                     _ => exact(values),
                 }
             }
+            Self::OfChance(OfChance::Mbbefd(law)) => law.transform(values, quick),
             Self::OfChance(law) => law.transform(values),
             Self::Adjusted { base, shift, cap } => {
                 base.transform_chances(values, quick);
@@ -169,6 +189,22 @@ impl OfChance {
                 let power = shape.recip();
                 map(chances, |chance| -ln(chance));
                 map(chances, move |hazard| scale * exp(power * ln(hazard)));
+            }
+            Self::Triangular { minimum, mode, maximum } => {
+                let width = maximum - minimum;
+                let (rising, falling) = ((mode - minimum) / width, (maximum - mode) / width);
+                map(chances, move |chance| {
+                    if chance <= falling {
+                        maximum - width * (chance * falling).sqrt()
+                    } else {
+                        minimum + width * ((1.0 - chance) * rising).sqrt()
+                    }
+                });
+            }
+            Self::Mbbefd(ref law) => law.transform(chances, false),
+            Self::Riebesell { power, minimum } => {
+                map(chances, move |chance| ln(power / chance).max(0.0) / (1.0 - power));
+                map(chances, move |log| (minimum * exp(log)).min(LARGEST));
             }
             Self::Discrete { ref values, ref steps } => {
                 chances.iter_mut().for_each(|chance| *chance = values[steps.outcome(*chance)]);

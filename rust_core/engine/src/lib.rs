@@ -14,6 +14,7 @@ pub mod error;
 pub mod estimate;
 pub mod lookup;
 pub mod math;
+pub mod mbbefd;
 pub mod measure;
 pub mod random;
 pub mod retentions;

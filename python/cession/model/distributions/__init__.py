@@ -5,8 +5,10 @@ from collections.abc import Callable
 from cession.model.distributions.adjusted import Adjusted, Truncated, adjust
 from cession.model.distributions.base import Distribution
 from cession.model.distributions.discrete import Discrete
+from cession.model.distributions.exposure import Mbbefd, Riebesell
 from cession.model.distributions.light import Benktander, Beta, Gamma, Weibull
 from cession.model.distributions.normal import STANDARD_NORMAL, Lognormal, Normal, normal_survival
+from cession.model.distributions.opinion import Pert, Triangular
 from cession.model.distributions.pareto import GeneralizedPareto, Lomax, Pareto
 
 __all__ = [
@@ -21,8 +23,12 @@ __all__ = [
     "GeneralizedPareto",
     "Lognormal",
     "Lomax",
+    "Mbbefd",
     "Normal",
     "Pareto",
+    "Pert",
+    "Riebesell",
+    "Triangular",
     "Truncated",
     "Weibull",
     "adjust",
@@ -39,5 +45,9 @@ FORMS: dict[str, tuple[Callable[..., Distribution], ...]] = {
     "weibull": (Weibull,),
     "beta": (Beta,),
     "benktander": (Benktander,),
+    "pert": (Pert,),
+    "triangular": (Triangular,),
+    "mbbefd": (Mbbefd, Mbbefd.swiss_re),
+    "riebesell": (Riebesell,),
 }
 """Each name in the Lines table, with its ways of being given. Arguments are the columns."""

@@ -5,6 +5,7 @@ mod events;
 mod kept;
 pub(crate) mod lognormal;
 pub mod order;
+pub mod profile;
 mod table;
 mod years;
 
