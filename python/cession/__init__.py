@@ -7,8 +7,7 @@ except ImportError as error:
         f"Cession's compiled core did not load ({error}). Install the wheel for this system again."
     ) from None
 
-from cession.errors import CessionWarning
-from cession.errors import InputError
+from cession.errors import CessionWarning, InputError
 from cession.model import *
 from cession.studies.capital import *
 from cession.studies.classical import *
