@@ -5,7 +5,8 @@ import re
 from cession.errors import place
 from cession.jobs.study import Job, study
 from cession.studies.fitting import ClaimFit, fit_claims
-from cession.tables import Setting, key, read_claims
+from cession.tables import Setting, key
+from cession.tables.claim_terms import CLAIM_SETTINGS, read_claim_list
 
 
 @study(
@@ -16,22 +17,26 @@ from cession.tables import Setting, key, read_claims
     Setting("cap", "number", "A limit: a claim at it is known only to be that large or more."),
     Setting("maximum", "number", "The top of a beta's range. A beta is fitted only with it."),
     Setting("distributions", "text", "The ones to try, with commas between. The default is all."),
+    *CLAIM_SETTINGS,
 )
 def fit(job: Job) -> ClaimFit:
     """The distribution that best fits claims above a threshold, as a row for the Lines table."""
     settings = job.settings
     column, wanted = settings.text("column"), settings.text("distributions")
-    claims = read_claims(job.inputs, settings, column)
+    listed = read_claim_list(job.inputs, settings, column)
     names = None
     if wanted is not None:
         names = [key(name).replace("ised", "ized") for name in re.findall(r"[^,;]+", wanted)]
     with place("Fit"):
         return fit_claims(
-            claims,
+            listed.claims,
             settings.number("threshold", 0.0),
             years=settings.number("years"),
             cap=settings.number("cap"),
             maximum=settings.number("maximum"),
             distributions=names,
             name=column or "Claims",
+            limits=listed.limits,
+            deductibles=listed.deductibles,
+            censored=listed.censored,
         )

@@ -43,7 +43,8 @@ def FIT_CLAIMS(
 
     Each is fitted by maximum likelihood, and they are ranked by AIC. The outputs `mean_excess`
     and `quantiles` are the tables of the two plots. It reads the settings `distributions`, `cap`,
-    `maximum` and `column`.
+    `maximum` and `column`. Columns beside the claims may give each one's own limit and deductible;
+    the settings `limits`, `deductibles`, `censored` and `amounts` say which and how.
     """
     return answer(
         "fit",

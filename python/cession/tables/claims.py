@@ -1,7 +1,7 @@
 """Plain lists of losses: to resample, to fit, or to measure."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -25,11 +25,18 @@ _MISSING = re.compile(r"nan|n/?a|inf|null|none|err:\d+", re.IGNORECASE)
 
 def read_claims(inputs: Inputs, settings: Settings, column: str | None = None) -> Floats:
     """A column of the Data table: the one named, or else the usual one, or the only one."""
+    return claims_with_table(inputs, settings, column)[0]
+
+
+def claims_with_table(
+    inputs: Inputs, settings: Settings, column: str | None, *, every_column: bool = False
+) -> tuple[Floats, DataTable | None, int]:
+    """The same, with their rows of the table, if it has a header, and their column's position."""
     source = data_source(inputs, settings)
     if source is None:
         raise InputError("is needed, with a column of claims", "Data")
     if column is None and not isinstance(source, Path) and _is_bare(source):
-        return read_columns("Data", loss=source)["loss"]
+        return read_columns("Data", loss=source)["loss"], None, 0
     table = DataTable(source, settings, [column] if column else [])
     if column is None and len(named := [each for each in table.headers if each]) == 1:
         column = named[0]
@@ -42,7 +49,9 @@ def read_claims(inputs: Inputs, settings: Settings, column: str | None = None) -
         )
     for at in (at for role in ("weight", "probability", "frequency") for at in table.every(role)):
         table.warn(f"each row counts as one claim. The column {table.headers[at]} is not used.")
-    return _claims(table, Request(column or "loss", source, column), True, None, settings)[0]
+    others = range(len(table.headers) if every_column else 0)
+    table, at = _rows(table, Request(column or "loss", source, column), True, others, settings)
+    return _claims(table, at, None)[0], table, at
 
 
 def _is_bare(table: object) -> bool:
@@ -58,27 +67,33 @@ def read_discrete(request: Request, settings: Settings, lone: bool) -> Discrete:
     """A line's column as a distribution. Rows are equally likely, or go by a column of weights."""
     table = DataTable(request.source, settings, [request.header])
     at = next(iter(table.every("probability") + table.every("weight")), None)
-    values, chances = _claims(table, request, lone, at, settings)
+    table, loss = _rows(table, request, lone, [at], settings)
+    values, chances = _claims(table, loss, at)
     if chances is not None and at != table.role("probability") and chances.any():
         chances = chances / chances.sum()
     with table.place(at):
         return Discrete(values, chances)
 
 
-def _claims(
-    table: DataTable, request: Request, lone: bool, weight: int | None, settings: Settings
-) -> tuple[Floats, Floats | None]:
+def _rows(
+    table: DataTable, request: Request, lone: bool, others: Iterable[int | None], settings: Settings
+) -> tuple[DataTable, int]:
+    """The rows that are a line's claims, with some `others` loaded, and the column of losses."""
     if (rate := table.role("rate")) is not None:
         cause = f"has a column {table.headers[rate]}, so its rows are not equally likely claims"
         raise InputError(cause, table.title)
     at = loss_column(table, request, lone)
     vendors.refuse_results(table, table.role("event") is not None)
-    table.load([at, weight, *selectors_used(table, [request]), *vendors.columns(table)])
+    table.load([at, *others, *selectors_used(table, [request]), *vendors.columns(table)])
     table = vendors.usable_rows(table, settings)
     table = table.where(rows_of(table, [request], lone, alone=True)[0])
     # Lists of claims side by side need not be of one length.
     if len(table.headers) > 1 and (filled := ~table.column(at).blanks()).any():
         table = table.where(np.logical_or.accumulate(filled[::-1])[::-1])
+    return table, at
+
+
+def _claims(table: DataTable, at: int, weight: int | None) -> tuple[Floats, Floats | None]:
     values = table.losses(at)
     if weight is None:
         with table.place():

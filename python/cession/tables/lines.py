@@ -5,12 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
-from warnings import warn
 
 import numpy as np
 
 from cession import limits
-from cession.errors import CessionWarning, InputError, place
+from cession.errors import InputError, place, warn
 from cession.model import (
     Compound,
     Discrete,
@@ -158,7 +157,7 @@ def _note_unused(data: object) -> None:
     # A template's Data sheet has a header and nothing else.
     if not isinstance(data, list) or sum(not all(map(is_blank, row)) for row in data[:1000]) > 1:
         message = "No line reads the Data table. One that should needs the distribution data."
-        warn(message, CessionWarning, stacklevel=3)
+        warn(message)
 
 
 def _request(name: str, row: Row, inputs: Inputs, shared: object) -> Request:

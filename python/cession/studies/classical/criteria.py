@@ -1,13 +1,12 @@
 """The treaty that each criterion would choose for one model, scored by all of their measures."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from operator import gt
 from typing import Any
 
-from cession.errors import CessionWarning, InputError
+from cession.errors import InputError, collecting_warnings
 from cession.model import Measure, Model, QuotaShare, Simulation, StopLoss, Treaty, TVaR
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulate import simulate
@@ -182,9 +181,8 @@ def compare_criteria(
         raise InputError("the subject loss does not vary, so no treaty helps", "Lines")
     treaties: dict[str, _Treaties] = {_NONE: NO_TREATY}
     said: dict[str, list[str]] = {}
-    with warnings.catch_warnings():
-        # They are raised once, by the result, under the names of their criteria.
-        warnings.simplefilter("ignore", CessionWarning)
+    # They are raised once, by the result, under the names of their criteria.
+    with collecting_warnings():
         for name, choose in _choosers(judges, whole, budget):
             treaties[name], notes = choose()
             for note in notes:

@@ -12,12 +12,13 @@ from cession import progress
 from cession.errors import InputError
 from cession.model import Compound, Distribution, Poisson, checks
 from cession.model.checks import Floats
+from cession.model.distributions import adjust
 from cession.studies.display import Chart, Output, Table, Value, show
-from cession.studies.fitting.families import FAMILIES, Observed
+from cession.studies.fitting.families import FAMILIES
 from cession.studies.fitting.likelihood import Fit, fit_family
+from cession.studies.fitting.observed import Observed, observe
 from cession.studies.result import Result
 
-_LEAST_CLAIMS = 5
 _FEW_CLAIMS = 30
 _POINTS = 150
 _PLOTTED = 3
@@ -46,6 +47,8 @@ class ClaimFit(Result):
     sizes: Floats
     """The fitted claims, in increasing order."""
     frequency: float | None
+    observed: Observed | None = None
+    """The same claims, with their limits and deductibles."""
 
     @property
     def severity(self) -> Distribution:
@@ -131,11 +134,17 @@ class ClaimFit(Result):
         """The mean amount by which a claim exceeds each size, given that it does."""
         points = np.unique(self.sizes[self._plotted_ranks()])
         above = self.claims - np.searchsorted(self.sizes, points, side="right")
-        sums = np.cumsum(self.sizes[::-1])
+        sums, counts = (
+            np.cumsum(each[::-1]) for each in (self._weights * self.sizes, self._weights)
+        )
+        # Nothing is observed past a largest claim that is at its limit, so the fits stop there too.
+        stopped = self.observed is not None and self.observed.censored[-1]
+        top = float(self.sizes[-1]) if stopped else None
+        laws = [adjust(fit.severity, cap=top) for fit in self.fits]
         rows: list[tuple[Value, ...]] = [
-            (x, float(sums[count - 1]) / count - x, *(_mean_excess(f, x) for f in self.fits))
-            for x, count in zip(points.tolist(), above.tolist(), strict=True)
-            if count
+            (x, float(sums[n - 1] / counts[n - 1]) - x, *(_mean_excess(law, x) for law in laws))
+            for x, n in zip(points.tolist(), above.tolist(), strict=True)
+            if n and counts[n - 1]
         ]
         columns = (Output("size", "Claim size"), Output("observed", "Observed"), *self._fitted())
         return Table("Mean excess", columns, tuple(rows))
@@ -144,7 +153,10 @@ class ClaimFit(Result):
     def quantiles(self) -> Table:
         """Observed claims beside each fit's quantile at the same level."""
         ranks = self._plotted_ranks()
-        levels = (ranks + 0.5) / self.claims
+        ranks = ranks[self._weights[ranks] > 0]
+        if self.observed and self._open_ended(self.observed):
+            ranks = ranks[~self.observed.censored[ranks]]
+        levels = (np.cumsum(self._weights) - self._weights / 2)[ranks] / self.claims
         rows = tuple(
             (level, x, *(fit.severity.quantile(level) for fit in self.fits))
             for level, x in zip(levels.tolist(), self.sizes[ranks].tolist(), strict=True)
@@ -172,7 +184,19 @@ class ClaimFit(Result):
         )
 
     def held_bytes(self) -> int:
-        return self.sizes.nbytes
+        return 4 * self.sizes.nbytes
+
+    @cached_property
+    def _weights(self) -> Floats:
+        """What each claim counts for in the observed curves: 1, unless it has terms of its own."""
+        seen = self.observed
+        if seen is None or (len(seen.at_floors[0]) == 1 and not self._open_ended(seen)):
+            return np.ones(self.claims)
+        return seen.chances * self.claims
+
+    @staticmethod
+    def _open_ended(seen: Observed) -> bool:
+        return bool((seen.amounts[seen.censored] != seen.cap).any())
 
     def _fitted(self) -> list[Output]:
         return [Output(fit.name, fit.name) for fit in self.fits]
@@ -194,33 +218,32 @@ def fit_claims(
     maximum: float | None = None,
     distributions: Iterable[str] | str | None = None,
     name: str = "Claims",
+    limits: ArrayLike | None = None,
+    deductibles: ArrayLike | None = None,
+    censored: ArrayLike | None = None,
 ) -> ClaimFit:
     """Fit distributions to claims that are reported only from `threshold` up.
 
     Claims are whole amounts, not excesses over the threshold. `years` is the time that they
     cover. A claim at `cap` is known only to be that large or more. A beta is fitted only where
     `maximum`, the top of its range, is given.
+
+    `limits` and `deductibles` are each claim's own, as whole amounts. A claim that equals its
+    limit, or that is True in `censored`, is known only to be that large or more. A claim is
+    reported only from its deductible up. With no limit of any kind given, claims that are piled
+    at the largest size show a cap; `limits=math.inf` says that there is none.
     """
-    given = checks.array("claims", claims, least=0)
-    threshold = checks.number("threshold", threshold, least=0)
-    sizes = np.sort(given[(given >= threshold) & (given > 0)])
-    if cap is not None:
-        cap = checks.number("cap", cap, above=threshold)
-        sizes = np.minimum(sizes, cap)
-    exact = sizes if cap is None else sizes[sizes < cap]
-    if len(exact) < _LEAST_CLAIMS or exact[-1] < exact[0] * (1 + 1e-6):
-        raise InputError(
-            f"a fit needs at least {_LEAST_CLAIMS} claims from the threshold of {threshold:.10g} "
-            f"up{'' if cap is None else ' and below the cap'}, not all of one size; "
-            f"there are {len(exact):,}"
-        )
-    checks.number("the largest claim", sizes[-1], most=1e50)
-    if maximum is not None:
-        maximum = checks.number("maximum", maximum, above=float(sizes[-1]))
+    seen, data_notes = observe(
+        claims,
+        threshold,
+        cap=cap,
+        maximum=maximum,
+        limits=limits,
+        deductibles=deductibles,
+        censored=censored,
+    )
     if years is not None:
         years = checks.number("years", years, above=0)
-
-    seen = Observed(exact, threshold, cap, len(sizes) - len(exact), maximum)
     names = _families(distributions, maximum)
     found = {}
     for index, family in enumerate(names):
@@ -233,12 +256,13 @@ def fit_claims(
 
     notes = [f"No {family} fit was found." for family, fit in found.items() if fit is None]
     notes += [f"The best fit, {fits[0].name}: {remark}." for remark in _remarks(fits[0])]
-    notes += _data_warnings(given, seen, years)
+    notes += data_notes + _data_warnings(seen, years)
     return ClaimFit(
         name=name,
         fits=tuple(fits),
-        sizes=sizes,
-        frequency=None if years is None else len(sizes) / years,
+        sizes=seen.amounts,
+        frequency=None if years is None else fits[0].count / years,
+        observed=seen,
         warnings=tuple(notes),
     )
 
@@ -256,14 +280,8 @@ def _families(wanted: Iterable[str] | str | None, maximum: float | None) -> list
     return names
 
 
-def _data_warnings(given: Floats, seen: Observed, years: float | None) -> list[str]:
-    count = len(seen.sizes) + seen.capped
-    notes = []
-    if count < len(given):
-        why = f"below the threshold of {show(seen.threshold)}" if seen.threshold else "zero"
-        notes.append(f"{len(given) - count:,} of {len(given):,} claims are {why} and are left out.")
-    if seen.cap is not None and (over := int((given > seen.cap).sum())):
-        notes.append(f"{over:,} claims are above the cap of {show(seen.cap)} and are cut to it.")
+def _data_warnings(seen: Observed, years: float | None) -> list[str]:
+    count, notes = len(seen.amounts), []
     if (tied := int((seen.sizes == seen.threshold).sum())) > max(2, count / 20):
         notes.append(
             f"{tied:,} claims equal the threshold. If they are rounded, lower it by half the step."
@@ -292,6 +310,6 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _mean_excess(fit: Fit, x: float) -> float | None:
-    chance = fit.severity.survival(x)
-    return _finite(fit.severity.excess(x) / chance) if chance > 0 else None
+def _mean_excess(law: Distribution, x: float) -> float | None:
+    chance = law.survival(x)
+    return _finite(law.excess(x) / chance) if chance > 0 else None

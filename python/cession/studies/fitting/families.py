@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -19,32 +18,9 @@ from cession.model import (
     Weibull,
 )
 from cession.model.checks import Floats
+from cession.studies.fitting.observed import Counted, Observed
 
-
-@dataclass(frozen=True, eq=False)
-class Observed:
-    """The claims from `threshold` up: the `sizes` below `cap`, and how many are `capped`."""
-
-    sizes: Floats
-    threshold: float
-    cap: float | None
-    capped: int
-    maximum: float | None
-
-    @cached_property
-    def logs(self) -> Floats:
-        """The logarithm of each size."""
-        return np.log(self.sizes)
-
-    @cached_property
-    def minimum(self) -> float:
-        """Where a Pareto starts. Without a threshold, the likeliest place is the least claim."""
-        return self.threshold or float(self.sizes.min())
-
-    @cached_property
-    def typical(self) -> float:
-        """The geometric mean. Scales are searched as multiples of it, so units do not matter."""
-        return math.exp(self.logs.mean())
+_FEW_AMOUNTS = 20
 
 
 @dataclass(frozen=True)
@@ -54,6 +30,44 @@ class Family:
     at: Callable[..., tuple[Distribution, float]]
     start: Callable[[Observed], tuple[float, ...]]
     has_minimum: bool = False
+
+
+def log_survival(law: Distribution, counted: Counted) -> float:
+    """The sum, over some claims, of the logarithm of the chance of exceeding each one's amount."""
+    amounts, counts = counted
+    # One call for each amount is quickest where, as usual, the policies have few.
+    if len(amounts) <= _FEW_AMOUNTS:
+        return math.fsum(
+            count * math.log(law.survival(x))
+            for x, count in zip(amounts.tolist(), counts.tolist(), strict=True)
+        )
+    return float(counts @ _log_survivals(law, amounts))
+
+
+def _log_survivals(law: Distribution, x: Floats) -> Floats:
+    from scipy import special
+
+    logs: Floats
+    match law:
+        case Lognormal(mu, sigma):
+            logs = special.log_ndtr((mu - np.log(x)) / sigma)
+        case Gamma(shape, scale):
+            logs = np.log(special.gammaincc(shape, x / scale))
+        case Weibull(shape, scale):
+            logs = -((x / scale) ** shape)
+        case Pareto(alpha, minimum):
+            logs = -alpha * np.log(np.maximum(x / minimum, 1))
+        case Lomax(alpha, scale):
+            logs = -alpha * np.log1p(x / scale)
+        case GeneralizedPareto(shape, scale, minimum):
+            z = np.maximum(x - minimum, 0) / scale
+            logs = -np.log1p(shape * z) / shape if shape else -z
+        case Benktander(a, b, minimum):
+            log_y = np.log(np.maximum(x / minimum, 1))
+            logs = (b - 1) * log_y - a / b * np.expm1(b * log_y)
+        case _:
+            logs = np.log([law.survival(each) for each in x.tolist()])
+    return logs
 
 
 def _lognormal(seen: Observed, centre: float, log_sigma: float) -> tuple[Distribution, float]:
@@ -106,8 +120,8 @@ def _benktander(seen: Observed, log_a: float, log_b: float) -> tuple[Distributio
     law = Benktander(math.exp(log_a), math.exp(log_b), seen.minimum)
     a, b, log_y = law.a, law.b, seen.logs - math.log(law.minimum)
     grown = np.expm1(b * log_y)
-    log_survival = (b - 1) * log_y - a / b * grown
-    return law, (log_survival + np.log(1 - b + a * (1 + grown)) - seen.logs).sum()
+    log_above = (b - 1) * log_y - a / b * grown
+    return law, (log_above + np.log(1 - b + a * (1 + grown)) - seen.logs).sum()
 
 
 def _beta(seen: Observed, log_a: float, log_b: float) -> tuple[Distribution, float]:

@@ -10,7 +10,8 @@ from cession.errors import InputError
 from cession.model import Distribution
 from cession.model.checks import Floats
 from cession.model.distributions import adjust
-from cession.studies.fitting.families import FAMILIES, Family, Observed
+from cession.studies.fitting.families import FAMILIES, Family, log_survival
+from cession.studies.fitting.observed import Observed
 
 _REFUSED = 1e100
 """The cost of a point outside a family. The search subtracts costs, so it cannot be infinite."""
@@ -22,7 +23,8 @@ _RESTARTS = 4
 class Fit:
     """A fitted family. `severity` is a claim above the threshold; `columns` give it in a table.
 
-    `on_edge` says that the likelihood still rises where the family's parameters end.
+    `on_edge` says that the likelihood still rises where the family's parameters end. `count` is the
+    number of claims above the threshold, with those that higher deductibles hid.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Fit:
     log_likelihood: float
     aic: float
     on_edge: bool
+    count: float = math.nan
 
 
 def fit_family(name: str, seen: Observed) -> Fit | None:
@@ -39,7 +42,7 @@ def fit_family(name: str, seen: Observed) -> Fit | None:
     from scipy.optimize import minimize
 
     family = FAMILIES[name]
-    count = len(seen.sizes) + seen.capped
+    count = len(seen.amounts)
 
     def cost(point: Floats) -> float:
         likelihood = _log_likelihood(family, seen, point)
@@ -74,6 +77,8 @@ def fit_family(name: str, seen: Observed) -> Fit | None:
     terms = _terms(law, seen)
     estimated = len(point) + (family.has_minimum and not seen.threshold)
     likelihood = _log_likelihood(family, seen, point)
+    floors, counts = seen.at_floors
+    chances = np.array([law.survival(each) for each in floors.tolist()])
     return Fit(
         name,
         adjust(law, **terms),
@@ -82,6 +87,7 @@ def fit_family(name: str, seen: Observed) -> Fit | None:
         likelihood,
         2 * estimated - 2 * likelihood,
         any(cost(point + _NEAR * step) >= _REFUSED for step in (*axes, *-axes)),
+        float(counts @ (chances[0] / chances)),
     )
 
 
@@ -94,12 +100,10 @@ def _log_likelihood(family: Family, seen: Observed, point: Floats) -> float:
     try:
         with np.errstate(all="ignore"):
             law, total = family.at(seen, *point.tolist())
-        # What cannot be a row of the Lines table is no fit.
-        adjust(law, **_terms(law, seen))
-        if seen.cap is not None and seen.capped:
-            total += seen.capped * math.log(law.survival(seen.cap))
-        return float(
-            total - (len(seen.sizes) + seen.capped) * math.log(law.survival(seen.threshold))
-        )
+            # What cannot be a row of the Lines table is no fit.
+            adjust(law, **_terms(law, seen))
+            return float(
+                total + log_survival(law, seen.at_limits) - log_survival(law, seen.at_floors)
+            )
     except (InputError, ArithmeticError, ValueError):
         return -math.inf
