@@ -14,6 +14,7 @@ from cession.studies.classical import *
 from cession.studies.fitting import *
 from cession.studies.pricing import *
 from cession.studies.programme import *
+from cession.studies.renewal import *
 from cession.studies.retentions import *
 
 __all__ = [
@@ -61,6 +62,7 @@ __all__ = [
     "Quote",
     "Range",
     "ReinsurerRanking",
+    "Renewal",
     "RetentionOptimum",
     "RiskLoad",
     "Sample",
@@ -105,6 +107,7 @@ __all__ = [
     "rank_reinsurers",
     "read_quote",
     "reluctance",
+    "renewal",
     "risk_load",
     "share_variance",
     "three_point_layer",

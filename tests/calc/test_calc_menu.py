@@ -63,7 +63,15 @@ def figure(book, sheet, label):
 
 
 def test_the_menu_has_every_command_and_each_is_tested_here(calc):
-    labels = ["New model", "Optimise", "Compare treaties", "Sensitivity", "Scenarios", "Report"]
+    labels = [
+        "New model",
+        "Optimise",
+        "Renewal",
+        "Compare treaties",
+        "Sensitivity",
+        "Scenarios",
+        "Report",
+    ]
     assert list(calc.menu()) == [command.label for command in COMMANDS] == labels
 
 

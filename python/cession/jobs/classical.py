@@ -101,7 +101,7 @@ def three_point(job: Job) -> classical.ThreePointLayer:
 def variance(job: Job) -> classical.VarianceSharing:
     """The variance that each party holds under the treaties, and Benktander's fair price."""
     return classical.share_variance(
-        job.model, job.treaties, *_aversions(job), simulation=job.simulation
+        job.model, job.programme, *_aversions(job), simulation=job.simulation
     )
 
 
@@ -137,7 +137,7 @@ def risk_load(job: Job) -> classical.RiskLoad:
     (target,) = _needed(job, "target_yield")
     options = _given(job, "surplus_ratio", "surplus", "expenses", "bank", "price")
     return classical.risk_load(
-        job.model, job.treaties, target, simulation=job.simulation, **options
+        job.model, job.programme, target, simulation=job.simulation, **options
     )
 
 
@@ -161,7 +161,7 @@ def participation(job: Job) -> classical.Participation:
     """Kneuer's least premium for the treaties, and the share of them that adds the most value."""
     return classical.optimize_participation(
         job.model,
-        job.treaties,
+        job.programme,
         _firm(job),
         price=job.settings.number("price"),
         normal=job.settings.flag("normal"),

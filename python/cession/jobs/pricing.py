@@ -1,7 +1,7 @@
 """Studies on tables: a given programme of treaties."""
 
 from cession.errors import warn
-from cession.jobs.study import Job, study
+from cession.jobs.study import ALTERNATIVE, Job, study
 from cession.model import Treaty
 from cession.studies.pricing import (
     Comparison,
@@ -11,6 +11,7 @@ from cession.studies.pricing import (
     total_capital,
     treaty_stats,
 )
+from cession.studies.pricing.cautions import taken_as_independent
 from cession.tables import Setting
 
 
@@ -18,10 +19,10 @@ def _treaties(job: Job) -> tuple[Treaty, ...]:
     """A reference that misses the table must not pass for a programme that cedes nothing."""
     if not job.treaties:
         warn("There are no treaties, so nothing is ceded.")
-    return job.treaties
+    return job.programme
 
 
-@study("capital")
+@study("capital", ALTERNATIVE)
 def capital(job: Job) -> ProgrammeCapital:
     """The assets that each party needs under the treaties, allocated to lines and treaties."""
     measure, other = job.measures
@@ -37,13 +38,15 @@ def capital(job: Job) -> ProgrammeCapital:
 @study(
     "stats",
     Setting("return_periods", "numbers", "Return periods in years. The default is 2 to 1,000."),
+    ALTERNATIVE,
 )
 def stats(job: Job) -> TreatyStats:
     """Each treaty's expected loss and fair deposit, and losses by return period."""
     periods = job.settings.numbers("return_periods")
-    return treaty_stats(
-        job.model, _treaties(job), return_periods=periods, simulation=job.simulation
-    )
+    treaties = _treaties(job)
+    for message in taken_as_independent(job.model, treaties):
+        warn(message)
+    return treaty_stats(job.model, treaties, return_periods=periods, simulation=job.simulation)
 
 
 @study("compare")

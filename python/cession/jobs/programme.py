@@ -75,7 +75,7 @@ def market(job: Job) -> Result:
 def premium(job: Job) -> Result:
     """Split the fair premium into loss, tax and agency cost, before and after the treaties."""
     costs = _costs(job)
-    return programme.fair_premium(job.model, job.treaties, **_common(job), **costs)
+    return programme.fair_premium(job.model, job.programme, **_common(job), **costs)
 
 
 @study("reinsurers", *_COSTS)

@@ -7,8 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from cession.errors import InputError, collecting_warnings, unknown
+from cession.errors import InputError, collecting_warnings, unknown, warn
 from cession.model import Measure, Model, Sample, Simulation, Treaty, YearEvents, checks
+from cession.studies.display import Money
 from cession.studies.result import Result
 from cession.tables import (
     MODEL_SETTINGS,
@@ -19,9 +20,13 @@ from cession.tables import (
     read_model,
     read_simulation,
     read_treaties,
+    to_text,
     with_data_option,
 )
 from cession.tables.formats.hashes import hashing_files
+from cession.valuation.alternatives import by_alternative, pick
+
+ALTERNATIVE = Setting("alternative", "text", "The alternative to use. The default is the first.")
 
 
 @dataclass
@@ -40,6 +45,22 @@ class Job:
     def treaties(self) -> tuple[Treaty, ...]:
         """The Treaties table."""
         return read_treaties(self.inputs.treaties, self.model, self.settings.unit())
+
+    @cached_property
+    def programme(self) -> tuple[Treaty, ...]:
+        """The treaties that apply together: all of them, or those of one alternative."""
+        programmes = by_alternative(self.treaties)
+        if not programmes:
+            return self.treaties
+        name = self.settings.read("alternative", lambda cell: pick(programmes, to_text(cell)))
+        if name is None:
+            name, *others = programmes
+            if others:
+                warn(
+                    f"These figures are for the alternative '{name}'. For another, name it in the "
+                    f"setting alternative: {', '.join(others)}."
+                )
+        return programmes[name]
 
     @cached_property
     def simulation(self) -> Simulation:
@@ -100,7 +121,7 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
     chosen, inputs = STUDIES[name], with_data_option(inputs, overrides)
     settings = Settings(inputs.settings, (*chosen.settings, *known_settings()), overrides)
     with collecting_warnings() as caught, np.errstate(all="ignore"):
-        job = Job(inputs, settings)
+        job, money = Job(inputs, settings), Money(settings.text("currency", ""), settings.unit())
         try:
             with hashing_files() as hashes:
                 result = chosen.run(job)
@@ -108,4 +129,6 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
             raise InputError("there is not enough memory: use fewer scenarios or lines") from None
         unused = [f"The setting '{each}' has no effect on this study." for each in job.unused()]
         notes = [*inputs.warnings, *result.warnings, *caught, *unused]
-        return replace(result, warnings=tuple(dict.fromkeys(notes)), file_hashes=hashes)
+        return replace(
+            result, warnings=tuple(dict.fromkeys(notes)), file_hashes=hashes, money=money
+        )

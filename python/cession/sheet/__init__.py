@@ -7,4 +7,5 @@ from cession.sheet.fitting import *
 from cession.sheet.formulas import *
 from cession.sheet.pricing import *
 from cession.sheet.programme import *
+from cession.sheet.renewal import *
 from cession.sheet.retentions import *

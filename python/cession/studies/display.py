@@ -14,6 +14,27 @@ Unit = Literal["amount", "share", "number", "count", "text"]
 
 
 @dataclass(frozen=True)
+class Money:
+    """The currency of a model's amounts, and how many units of it an amount of 1 stands for."""
+
+    currency: str = ""
+    unit: float = 1.0
+
+    def label(self, per: float = 1.0) -> str:
+        """Such as "USD millions", for amounts that have been divided by `per`. It may be empty."""
+        names = {1e3: "thousands", 1e6: "millions", 1e9: "billions", 1e12: "trillions"}
+        return f"{self.currency} {names.get(self.unit * per, '')}".strip()
+
+    def amount(self, value: float, error: float | None = None) -> str:
+        """Such as "USD 1.04m", for a sentence."""
+        value, error = value * self.unit, error and error * self.unit
+        marks = ((1e9, "bn"), (1e6, "m"))
+        per, mark = next((each for each in marks if each[0] <= abs(value)), (1.0, ""))
+        text = rounded(value / per, error and error / per, 3 if mark else 4)
+        return f"{self.currency} {text}{mark}".strip()
+
+
+@dataclass(frozen=True)
 class Output:
     """A figure that a result has: its attribute's name, and its label for a reader."""
 
@@ -107,6 +128,24 @@ def show(value: Value, unit: Unit = "amount") -> str:
     if unit == "count" or 1e5 <= abs(value) < math.inf:
         return f"{value:,.0f}"
     return f"{value:,.6g}"
+
+
+def places(value: float, error: float | None, figures: int = 4) -> int:
+    """The decimal places that an error supports, with at most so many significant figures."""
+    most = figures - 1 - math.floor(math.log10(abs(value))) if 0 < abs(value) < math.inf else 0
+    if not error or not math.isfinite(error):
+        return most
+    supported = -math.floor(math.log10(2 * error))
+    return min(most, supported) if value else supported
+
+
+def rounded(value: float, error: float | None = None, figures: int = 4) -> str:
+    """An amount with no more digits than its standard error supports."""
+    if not math.isfinite(value):
+        return show(value)
+    kept = places(value, error, figures)
+    text = f"{round(value, kept) + 0.0:,.{max(kept, 0)}f}"
+    return text if error or "." not in text else text.rstrip("0").rstrip(".")
 
 
 def show_error(error: float | None, unit: Unit) -> str:

@@ -11,6 +11,7 @@ from cession.errors import unknown, warn
 from cession.studies.display import (
     Chart,
     Figure,
+    Money,
     Output,
     Table,
     Value,
@@ -49,6 +50,8 @@ class Result(ABC):
     warnings: tuple[str, ...] = ()
     file_hashes: Mapping[Path, str] = field(default_factory=dict)
     """The SHA-256 of each data file that `jobs.run` read for it, as the file was then."""
+    money: Money = field(default_factory=Money)
+    """The currency and unit of its amounts, where the settings give them."""
 
     def __post_init__(self) -> None:
         for message in self.warnings:

@@ -78,3 +78,9 @@ def estimate(
             value += weight * measure(losses, scenarios.weights)
             influence += weight * measure.influence(losses, scenarios.weights)
     return Estimate(value, influence, scenarios)
+
+
+def ratio(top: Estimate, bottom: Estimate) -> Estimate:
+    """One figure over another. The noise that they share cancels."""
+    value = top.value / bottom.value
+    return replace(1 / bottom.value * (top - value * bottom), value=value)

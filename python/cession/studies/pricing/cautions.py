@@ -1,12 +1,15 @@
 """Programmes that can apply, but that may not be what the user meant."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cession._engine import treaties as engine
 from cession.model.book import Model
+from cession.model.losses import EventRates, Sample, YearEvents
+from cession.model.terms import Terms
 from cession.model.treaties import Treaty, price_column
 from cession.valuation.cessions import Cessions, overlap
+from cession.valuation.layout import layout
 
 _FEW_YEARS = 20
 
@@ -29,6 +32,28 @@ def not_advice(model: Model, treaties: Sequence[Treaty]) -> tuple[str, ...]:
         "This ranks by the capital of insurer and reinsurer together. It "
         f"{', and '.join(reasons)}. To choose what to buy, use the study renewal (RENEWAL).",
     )
+
+
+def are_independent(model: Model, lines: Iterable[int]) -> bool:
+    """Whether some of these lines are independent only because no dependence is given."""
+    # Given years are joined by their rows, and event tables by their events.
+    joined = {Sample: -1, YearEvents: -1, EventRates: -2}
+    units = {joined.get(type(model.lines[line].loss), line) for line in lines}
+    return model.dependence is None and len(units) > 1
+
+
+def taken_as_independent(model: Model, treaties: Sequence[Treaty]) -> tuple[str, ...]:
+    """A warning where dependence would move a mean: under a term on several lines' annual sum."""
+    plan, names = layout(model, treaties), []
+    for index, terms in enumerate(each.engine_form() for each in treaties):
+        plain = Terms(*terms[:4], commission=terms.commission)
+        annual = terms.basis == "year" or terms != plain
+        if annual and are_independent(model, plan.lines_under(index)):
+            names.append(f"'{plan.names[index]}'")
+    return (
+        "No correlation is given, so the lines are taken as independent. The figures of "
+        f"{', '.join(names)}, and the losses by return period, depend on that.",
+    ) * bool(names)
 
 
 def _double_cover(cessions: Cessions) -> list[str]:

@@ -40,6 +40,12 @@ def insurers(plan: Layout) -> list[str]:
     return found or [party for party in plan.parties if party in plan.owners]
 
 
+def own_lines(plan: Layout) -> Strands:
+    """Those parties' lines."""
+    parties = insurers(plan)
+    return tuple(line for line, owner in enumerate(plan.owners) if owner in parties)
+
+
 def annual_views(cessions: Cessions) -> list[View]:
     """The insurers' gross, ceded and net years, and the net with any reinstatement premium."""
     plan = cessions.layout
@@ -131,7 +137,7 @@ def _outward(plan: Layout) -> list[int]:
 def _sets(plan: Layout) -> tuple[Strands, Strands, Strands]:
     parties = insurers(plan)
     return (
-        tuple(line for line, owner in enumerate(plan.owners) if owner in parties),
+        own_lines(plan),
         tuple(strand for treaty in _outward(plan) for strand in plan.cessions[treaty]),
         plan.held_by(parties),
     )

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from cession._engine import treaties as engine
 from cession.errors import InputError
 from cession.model import checks, moments
 from cession.model.book import Model
@@ -17,7 +16,7 @@ from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.pricing import periods
-from cession.studies.pricing.cautions import cautions
+from cession.studies.pricing.cautions import are_independent, cautions
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result
 from cession.valuation.alternatives import as_treaties
@@ -30,7 +29,8 @@ from cession.valuation.assets import (
     weighted_sum,
     with_error,
 )
-from cession.valuation.cessions import ROUNDING, Cessions, cede, fixed_terms, reach
+from cession.valuation.cessions import Cessions, cede, fixed_terms, reach
+from cession.valuation.chances import chances_of
 from cession.valuation.layout import layout
 from cession.valuation.tails import Tails, have_moment
 
@@ -108,6 +108,8 @@ class TreatyStats(Result):
     def _by_year(self, title: str, kind: type[VaR | TVaR]) -> Table | None:
         if not self._periods:
             return None
+        if are_independent(self._model, periods.own_lines(self._cessions.layout)):
+            title += ", with the lines taken as independent"
         views, scenarios = periods.annual_views(self._cessions), self._cessions.scenarios
         return periods.by_period(title, self._model, scenarios, views, self._periods, kind)
 
@@ -208,10 +210,7 @@ def _amount(value: float) -> str:
 
 def _treaty_table(model: Model, cessions: Cessions) -> Table:
     plan, scenarios = cessions.layout, cessions.scenarios
-    layers = [t for t, each in enumerate(cessions.terms) if each.basis == "claim"]
-    sets = [plan.subjects[treaty] for treaty in layers]
-    largest = cede(model, scenarios, cessions.treaties, largest=sets).largest
-    events, tails = dict(zip(layers, largest, strict=True)), Tails(plan, cessions.terms)
+    chances, tails = chances_of(cessions), Tails(plan, cessions.terms)
     rows = []
     for treaty, name in enumerate(plan.names):
         held, losses = tails.of(plan.cessions[treaty]), cessions.ceded[treaty]
@@ -221,7 +220,7 @@ def _treaty_table(model: Model, cessions: Cessions) -> Table:
                 name,
                 *with_error(model, held, expected(scenarios, losses)),
                 *_deviation(model, held, scenarios, losses),
-                *_chances(cessions, treaty, events.get(treaty)),
+                *chances[treaty],
                 *(_ABSENT if reinstated is None else scenarios.mean(reinstated)),
                 *_prices(cessions, treaty, with_error(model, held, fair_deposit(cessions, treaty))),
             )
@@ -237,32 +236,6 @@ def _deviation(
     terms = [(1.0, measured(scenarios, MeanSD(1), losses)), (-1.0, expected(scenarios, losses))]
     sd = weighted_sum(scenarios, terms)
     return sd.value, sd.se if have_moment(model, held, 4) else math.inf
-
-
-def _chances(cessions: Cessions, treaty: int, largest: Floats | None) -> tuple[Value, ...]:
-    terms, losses = cessions.terms[treaty], cessions.ceded[treaty]
-
-    def reaching(values: Floats, amount: float) -> tuple[Value, Value]:
-        if not 0 < amount < math.inf:
-            return _ABSENT
-        return cessions.scenarios.mean(engine.above(values, amount * (1 - ROUNDING)))
-
-    # A loss that only rounding puts above the attachment does not attach.
-    dust = 1e-13 * terms.share * (terms.attachment + terms.aggregate_deductible)
-    attaching = cessions.scenarios.mean(engine.above(losses, dust))
-    if largest is None:
-        exhausting = reaching(losses, terms.share * terms.limit)
-        return (*attaching, *exhausting, *exhausting)
-    # An event that passes the top of the layer does not count if an aggregate deductible takes it.
-    through = engine.above(largest, (terms.attachment + terms.limit) * (1 - ROUNDING))
-    full = terms.share * min(terms.limit, terms.aggregate_limit)
-    paid = engine.above(losses, full * (1 - ROUNDING))
-    both = engine.combine([(1.0, through), (1.0, paid)], len(losses))
-    return (
-        *attaching,
-        *(reaching(both, 2) if full and terms.limit < math.inf else _ABSENT),
-        *reaching(losses, terms.share * terms.aggregate_limit),
-    )
 
 
 def _prices(cessions: Cessions, treaty: int, deposit: WithError) -> tuple[Value, ...]:

@@ -1,0 +1,50 @@
+"""Worksheet functions for a buyer's renewal."""
+
+from cession.sheet.answers import answer, outputs
+from cession.sheet.arguments import Correlation, Data, Level, Lines, OutputName, Settings, Treaties
+from cession.sheet.declare import Answer, Check, worksheet_function
+from cession.studies.renewal import Renewal
+from cession.tables import Inputs
+
+__all__ = ["RENEWAL"]
+
+_GROUP = "Renewal"
+
+
+@worksheet_function(
+    _GROUP,
+    Check(
+        {
+            "lines": [
+                ["line", "distribution", "mean", "sd", "premium"],
+                ["Motor", "normal", 700, 200, 1000],
+            ],
+            "treaties": [
+                ["treaty", "type", "share", "commission", "alternative"],
+                ["Half", "quota share", 0.5, 0.28, "Half"],
+                ["Fifth", "quota share", 0.2, 0.2, "Fifth"],
+            ],
+        },
+        16.65214,
+        0.2,
+        "Closed form: half of 10% of 2.665214 sd, less a margin of 360 - 350",
+    ),
+    outputs(Renewal, "value"),
+)
+def RENEWAL(
+    lines: Lines,
+    treaties: Treaties,
+    correlation: Correlation = None,
+    level: Level = None,
+    output: OutputName = None,
+    settings: Settings = None,
+    data: Data = None,
+) -> Answer:
+    """The value of the best quoted programme: the cost of the capital saved, less its margin.
+
+    The column alternative says which programmes a treaty is in, and no treaty is always one of
+    them. The output "best" names the winner, and "summary" gives the advice in words.
+    "alternatives", "treaties" and "return_periods" are tables.
+    """
+    inputs = Inputs(lines, correlation, treaties, settings, data)
+    return answer("renewal", inputs, output, "value", level)

@@ -1,0 +1,6 @@
+"""A buyer's renewal: what each quoted programme costs, what it saves, and which to buy."""
+
+from cession.studies.renewal.result import Renewal
+from cession.studies.renewal.study import renewal
+
+__all__ = ["Renewal", "renewal"]

@@ -1,0 +1,146 @@
+"""The buyer's year under a programme: its result, and the capital that stands behind it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from cession.errors import InputError
+from cession.model.book import Model
+from cession.model.checks import Floats
+from cession.model.measures import Measure, VaR
+from cession.model.treaties import Treaty
+from cession.valuation.assets import deposit_errors, measured
+from cession.valuation.cessions import Cessions
+from cession.valuation.estimate import Estimate
+from cession.valuation.flows import Columns, mean_of, times
+from cession.valuation.layout import layout
+
+
+def buyer_of(model: Model, treaties: Sequence[Treaty] = ()) -> str:
+    """The one insurer, which must be the cedant of every treaty."""
+    plan = layout(model, treaties)
+    insurers = [party for party in plan.parties if party not in plan.reinsurers]
+    if len(insurers) != 1:
+        found = f"these lines belong to {', '.join(insurers)}" if insurers else "no line is its own"
+        remedy = " Leave the column party blank to pool them." * bool(insurers)
+        raise InputError(f"a renewal is for one insurer, but {found}.{remedy}", "Lines")
+    for name, cedant in zip(plan.names, plan.cedants, strict=True):
+        if cedant != insurers[0]:
+            cause = f"'{name}' is bought by {cedant}. A renewal has only the insurer's own treaties"
+            raise InputError(cause, "Treaties", column="line")
+    return insurers[0]
+
+
+def own_lines(model: Model) -> list[int]:
+    """The buyer's lines."""
+    buyer = buyer_of(model)
+    return [line for line, owner in enumerate(layout(model, ()).owners) if owner == buyer]
+
+
+def premium_and_expenses(model: Model) -> tuple[float, float]:
+    """The buyer's gross premium and its expenses."""
+    lines = [model.lines[line] for line in own_lines(model)]
+    costs = (line.expenses or (line.expense_ratio or 0) * (line.premium or 0) for line in lines)
+    return math.fsum(line.premium or 0.0 for line in lines), math.fsum(costs)
+
+
+def cost_of(cessions: Cessions, treaty: int, *, received: bool = False) -> tuple[float, Columns]:
+    """A treaty's margin, which is its expected premium less commission and loss, and its error.
+
+    That is what the cedant pays or, with `received`, what the reinsurer keeps after brokerage.
+    """
+    flow, deposit = cessions.flows[treaty], cessions.deposit(treaty)
+    varying = [*times(deposit, flow.varying(received=received)), (-1.0, cessions.ceded[treaty])]
+    value = deposit * flow.fixed(received=received) + mean_of(cessions.scenarios, varying)
+    if unsure := cessions.deposit_error(treaty):
+        varying += times(flow.expected(cessions.scenarios, received=received), unsure)
+    return value, varying
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """A year's result is `income` less that year's `losses`."""
+
+    cessions: Cessions
+    measure: Measure
+
+    @cached_property
+    def buyer(self) -> str:
+        """The party whose account it is."""
+        return buyer_of(self.cessions.model, self.cessions.treaties)
+
+    @cached_property
+    def income(self) -> float:
+        """Premium, less expenses and the deposits, plus any flat commission."""
+        premium, expenses = premium_and_expenses(self.cessions.model)
+        flows = enumerate(self.cessions.flows)
+        paid = math.fsum(self.cessions.deposit(each) * flow.fixed() for each, flow in flows)
+        return premium - expenses - paid
+
+    @cached_property
+    def losses(self) -> Floats:
+        """Each year's net loss, with the premium and commission that depend on it."""
+        parts = self.cessions.parts(self.buyer).values()
+        return self.cessions.add_up([term for terms in parts for term in terms])
+
+    @cached_property
+    def result(self) -> Estimate:
+        """The mean result."""
+        cessions = self.cessions
+        influence = cessions.add_up([(-1.0, self.losses), *self._in_mean_result])
+        return Estimate(self.income - self._mean, influence, cessions.scenarios)
+
+    @cached_property
+    def capital(self) -> Estimate:
+        """The measure of minus the result, plus the mean result: the fall below expectation."""
+        cessions, worst = self.cessions, self._measured(self.measure)
+        errors = [*self._in_mean_result, *times(-1.0, self._in_income)]
+        influence = cessions.add_up([(1.0, worst.influence), (-1.0, self.losses), *errors])
+        return Estimate(worst.value - self._mean, influence, cessions.scenarios)
+
+    def result_at(self, period: float) -> Estimate:
+        """The result that one year in `period` falls below."""
+        worst = self._measured(VaR(1 - 1 / period))
+        influence = self.cessions.add_up([(-1.0, worst.influence), *self._in_income])
+        return Estimate(self.income - worst.value, influence, worst.scenarios)
+
+    @cached_property
+    def net_premium(self) -> Estimate:
+        """Gross premium less all the expected premium of the treaties, before commission."""
+        cessions, value, errors = self.cessions, premium_and_expenses(self.cessions.model)[0], []
+        for treaty, flow in enumerate(cessions.flows):
+            deposit, further = cessions.deposit(treaty), flow.further_premium()
+            multiple = 1 + mean_of(cessions.scenarios, further)
+            value -= deposit * multiple
+            errors += [*times(-deposit, further), *times(-multiple, cessions.deposit_error(treaty))]
+        return Estimate(value, cessions.add_up(errors), cessions.scenarios)
+
+    @cached_property
+    def _mean(self) -> float:
+        return self.cessions.scenarios.mean(self.losses)[0]
+
+    def _measured(self, measure: Measure) -> Estimate:
+        cessions = self.cessions
+        own = measured(cessions.scenarios, measure, self.losses)
+        errors = deposit_errors(cessions, dict.fromkeys(cessions.varying, -1), measure, self.losses)
+        return replace(own, influence=cessions.add_up([(1.0, own.influence), *errors]))
+
+    @cached_property
+    def _in_income(self) -> Columns:
+        """The error in `income`, which comes from any deposits that are themselves estimated."""
+        cessions = self.cessions
+        return [
+            column
+            for treaty, flow in enumerate(cessions.flows)
+            for column in times(-flow.fixed(), cessions.deposit_error(treaty))
+        ]
+
+    @cached_property
+    def _in_mean_result(self) -> Columns:
+        """The error in the mean result from those deposits."""
+        cessions, errors = self.cessions, Columns()
+        for treaty, flow in enumerate(cessions.flows):
+            if unsure := cessions.deposit_error(treaty):
+                errors += times(-flow.expected(cessions.scenarios), unsure)
+        return errors
