@@ -76,11 +76,9 @@ def test_joint_scenarios_in_every_form(data):
         ([["A"]], "has no rows"),
         ([[1], [2]], "has no header"),
         ({"B": [1]}, "unknown column 'A'"),
-        ([["run", "A"], [1, 7], [2, 8], ["Total", 99]], "row 4: is a totals row"),
-        ([["run", "A"], [1, 7], [2, 8], ["Q1 Total", 15], [3, 1]], "row 4: is a totals row"),
-        ([["run", "A"], ["Total", 15], [1, 7], [2, 8]], "row 2: is a totals row"),
+        ([["run", "A"], [1, 7], [2, 8], ["Total", 99]], "row 4: .* is not the sum of the rows"),
         ([["A"], [7], [8], [9], [None], [24]], "row 5: is blank"),
-        ([["A"], [7], [8], [9], [24]], "row 5: is the sum of the rows above"),
+        ([["A"], [7], [8], [9], [24]], "row 5: is the sum of the rows beside it"),
     ],
 )
 def test_nothing_doubtful_is_read_as_a_loss(data, message):
@@ -370,6 +368,7 @@ def test_public_event_loss_tables(public_data):
 def test_danish_claims_are_scenarios_until_years_are_given(public_data):
     path = public_data / "danish_multi.csv"
     frame = pd.read_csv(path, parse_dates=["Date"])
-    assert loss_of(path, "Contents").values.tolist() == frame.Contents.tolist()
+    with pytest.warns(CessionWarning, match="although there is a column Date"):
+        assert loss_of(path, "Contents").values.tolist() == frame.Contents.tolist()
     by_year = frame.groupby(frame.Date.dt.year).Total.sum()
     assert annual(loss_of(path, "Total", years=11)) == pytest.approx(by_year.to_numpy())

@@ -95,14 +95,13 @@ def test_clues_to_the_decimal_mark(tmp_path, content, settings, values):
         ("B,A\n1,5\n2\n", "row 3, column A: needs a number, but is blank"),
         ("B,A\n1,5\n2,#N/A\n", "row 3, column A: needs a number, but is '#N/A'"),
         ("B,A\n1,5\n2,NaN\n", "row 3, column A: needs a number, but is 'NaN'"),
-        ("B,A\n1,5\n2,6\n\nGrand Total:,12\n", "row 5: is a totals row"),
-        ("B,A\n1,5\n2,6\n3,7\n,18\n", "row 5: is the sum of the rows above"),
+        ("B,A\n1,5\n2,6\n\nGrand Total:,12\n", "row 5: is labelled like a totals row, but is not"),
         ("A\n" + "1" * 5_000_000, "row 2: is millions of characters long"),
-        ("B,A\n,EUR\n1,5\n", "row 2: has no numbers .EUR.. If it is a row of units"),
+        ("B,A\n,paid\n1,5\n", "row 2: has no numbers .paid.. If it is a second header"),
         ("", "data.csv: is empty"),
         (b"PK\x03\x04\x00\x00 a workbook under the wrong name", "is not text"),
     ],
-    ids=range(18),
+    ids=range(17),
 )
 def test_a_doubtful_file_is_refused_with_its_cause(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

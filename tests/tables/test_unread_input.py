@@ -91,8 +91,7 @@ def test_rows_of_statistics_are_not_losses(labels, on_top, tmp_path):
     trials = [[f"t{trial}", loss] for trial, loss in enumerate(losses)]
     rows = [["trial", "loss"], *(statistics + trials if on_top else trials + statistics)]
     for data in (rows, written(tmp_path, "\n".join(f"{a},{b}" for a, b in rows))):
-        with pytest.raises(InputError, match=r"totals row|statistics"):
-            data_model(data)
+        assert data_model(data).lines[0].loss.values.tolist() == losses.tolist()
 
 
 @pytest.mark.parametrize("term", [{"attachment": "110%"}, {"limit": "1 to 9%"}, {"premium": "12%"}])
@@ -129,7 +128,7 @@ def test_a_report_replaces_a_report_but_no_other_workbook(tmp_path):
         write_report(tmp_path / "report.xlsx", *run)
     own = saved(tmp_path / "own.xlsx", Lines=LINES)
     before = own.read_bytes()
-    with pytest.raises(InputError, match="not just an earlier report"):
+    with pytest.raises(InputError, match="not a report that Cession wrote"):
         write_report(own, *run)
     assert own.read_bytes() == before
 

@@ -8,7 +8,7 @@ from cession import limits
 from cession._engine import losses as engine
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.losses import Sample, YearEvents
+from cession.model.losses import EventRates, Sample, YearEvents
 from cession.model.scenarios import Claims
 from cession.model.sources import Keeping, Positions, Wanted
 
@@ -46,13 +46,44 @@ class Given:
         found = []
         for lines in groups:
             if wanted := keeping.of(lines):
-                tables = [self._tables[line] for line in lines]
-                columns = [(table.year, table.event, table.loss) for table in tables]
-                starts, sizes = engine.by_year(columns, self.years, limits.VALUES)
+                starts, sizes = _by_year([self._tables[line] for line in lines], self.years)
                 order = np.arange(self.years, dtype=np.uint64) if years is None else years
                 found.append(picked(lines, starts, sizes, order, wanted, room))
                 room -= found[-1].sizes.size
         return found
+
+
+def _by_year(tables: Sequence[YearEvents], years: int) -> tuple[Positions, Floats]:
+    """Each year's claims, in the order of their days where they have any."""
+    columns = [(table.year, table.event, table.loss) for table in tables]
+    dated = [(table, table.day) for table in tables if table.day is not None]
+    if not dated:
+        return engine.by_year(columns, years, limits.VALUES)
+    order = np.argsort(np.concatenate([day for _, day in dated]), kind="stable")
+    if len(tables) == 1:
+        year, event, loss = columns[0]
+        columns = [(year[order], None if event is None else event[order], loss[order])]
+        return engine.by_year(columns, years, limits.VALUES)
+    # An event takes the place of its first row, so a line of no losses goes first, in order.
+    year = np.concatenate([table.year for table, _ in dated])[order]
+    event = np.concatenate([table.event for table, _ in dated])[order]
+    first = (year, event, np.zeros(len(order)))
+    starts, sizes = engine.by_year([first, *columns], years, limits.VALUES)
+    return starts, sizes[1:]
+
+
+def unjoined(model: Model) -> tuple[str, ...]:
+    """A warning for each event loss table that has the events of a year-event table."""
+    rated = [(e.name, e.loss) for e in model.lines if isinstance(e.loss, EventRates)]
+    dated = [(e.name, e.loss.event) for e in model.lines if isinstance(e.loss, YearEvents)]
+    return tuple(
+        f"The lines {name} and {other} have {count:,} events in common, but one is an event loss "
+        "table and the other is by year, so they are taken as independent. If the events are the "
+        "same, give both lines as the same kind of table."
+        for name, table in rated
+        for other, events in dated
+        if events is not None and (count := np.isin(table.event[table.mean > 0], events).sum())
+    )
 
 
 def picked(

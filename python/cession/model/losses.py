@@ -75,6 +75,7 @@ class YearEvents:
     Years are numbered from 1 to `years`. Rows with the same `year` and `event` are one event,
     in whichever lines they are. Without `event`, each row is a claim of its own. Each run of
     `samples` years has the same events, so is one year as far as sampling error goes.
+    With `day`, the days from the start of its year to each row, rows occur in that order.
     """
 
     year: Whole
@@ -82,6 +83,7 @@ class YearEvents:
     years: int
     event: Whole | None
     samples: int
+    day: Floats | None
 
     def __init__(
         self,
@@ -90,6 +92,8 @@ class YearEvents:
         years: int,
         event: ArrayLike | None = None,
         samples: int = 1,
+        *,
+        day: ArrayLike | None = None,
     ) -> None:
         years = checks.whole("years", years, least=1)
         limits.within("years", years, limits.SCENARIOS)
@@ -103,6 +107,7 @@ class YearEvents:
         object.__setattr__(
             self, "event", None if event is None else _whole("event", event, len(loss))
         )
+        object.__setattr__(self, "day", None if day is None else _column("day", day, len(loss)))
 
 
 @dataclass(frozen=True, eq=False, init=False)

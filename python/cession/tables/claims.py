@@ -14,13 +14,19 @@ from cession.tables.formats.columns import Column, Decimals, Places
 from cession.tables.grids import as_grid, named_columns, raw_rows
 from cession.tables.inputs import Inputs
 from cession.tables.meaning import totals, vendors
+from cession.tables.meaning.interpret import unit_of
+from cession.tables.meaning.names import Rank, words
+from cession.tables.meaning.record import record
+from cession.tables.meaning.repeats import check_claims
 from cession.tables.meaning.selection import Request, loss_column, rows_of, selectors_used
-from cession.tables.meaning.table import DataTable
+from cession.tables.meaning.statement import Statement
+from cession.tables.meaning.table import DataTable, stated_in
 from cession.tables.numbers import is_number
 from cession.tables.paths import data_source
 from cession.tables.settings import Settings
 
 _MISSING = re.compile(r"nan|n/?a|inf|null|none|err:\d+", re.IGNORECASE)
+_COUNTS = ({"frequency"}, {"annual", "frequency"}, {"count"}, {"claim", "count"})
 
 
 def read_claims(inputs: Inputs, settings: Settings, column: str | None = None) -> Floats:
@@ -47,11 +53,16 @@ def claims_with_table(
             "Leave out years, or set sample_type to analytical",
             table.title,
         )
-    for at in (at for role in ("weight", "probability", "frequency") for at in table.every(role)):
-        table.warn(f"each row counts as one claim. The column {table.headers[at]} is not used.")
+    counts = [at for at, each in enumerate(table.headers) if words(each) in _COUNTS]
+    for at in (*table.every("weight"), *table.every("probability", Rank.CLEAR), *counts):
+        if table.headers[at] != column:
+            table.warn(f"each row counts as one claim. The column {table.headers[at]} is not used.")
     others = range(len(table.headers) if every_column else 0)
-    table, at = _rows(table, Request(column or "loss", source, column), True, others, settings)
-    return _claims(table, at, None)[0], table, at
+    request = Request(column or "loss", source, column)
+    table, at = _rows(table, request, True, others, settings)
+    claims = table.numbers(at)
+    record(table, request.name, at, "claim sizes")
+    return claims, table, at
 
 
 def _is_bare(table: object) -> bool:
@@ -65,12 +76,17 @@ def _is_bare(table: object) -> bool:
 
 def read_discrete(request: Request, settings: Settings, lone: bool) -> Discrete:
     """A line's column as a distribution. Rows are equally likely, or go by a column of weights."""
-    table = DataTable(request.source, settings, [request.header])
-    at = next(iter(table.every("probability") + table.every("weight")), None)
+    stated = Statement(roles=request.roles) if request.roles else stated_in(settings, False)
+    table = DataTable(request.source, settings, [request.header], stated, request.select)
+    at = next(iter(table.every("probability", Rank.CLEAR) + table.every("weight")), None)
     table, loss = _rows(table, request, lone, [at], settings)
-    values, chances = _claims(table, loss, at)
-    if chances is not None and at != table.role("probability") and chances.any():
-        chances = chances / chances.sum()
+    values, chances = table.numbers(loss), None
+    if at is not None:
+        table.used[at], chances = "weight", table.numbers(at)
+        table.refuse(at, chances < 0, "a weight of at least 0")
+        if at != table.role("probability") and chances.any():
+            chances = chances / chances.sum()
+    record(table, request.name, loss, "claim sizes")
     with table.place(at):
         return Discrete(values, chances)
 
@@ -79,29 +95,28 @@ def _rows(
     table: DataTable, request: Request, lone: bool, others: Iterable[int | None], settings: Settings
 ) -> tuple[DataTable, int]:
     """The rows that are a line's claims, with some `others` loaded, and the column of losses."""
-    if (rate := table.role("rate")) is not None:
-        cause = f"has a column {table.headers[rate]}, so its rows are not equally likely claims"
-        raise InputError(cause, table.title)
+    named = table.role("event") is not None
+    if (rate := table.role("rate", Rank.CLEAR if named else Rank.USUAL)) is not None:
+        name = table.name(rate)
+        cause = f"has a column {name}, so its rows are not equally likely claims"
+        raise InputError(f"{cause}. If they are, write ignore = {name} under columns", table.title)
     at = loss_column(table, request, lone)
-    vendors.refuse_results(table, table.role("event") is not None)
-    table.load([at, *others, *selectors_used(table, [request]), *vendors.columns(table)])
+    table.clues.pop(at, None)
+    table.load([at, *others, *selectors_used(table, [request]), *vendors.columns(table)], [at])
+    vendors.refuse_results(table, named)
     table = vendors.usable_rows(table, settings)
     table = table.where(rows_of(table, [request], lone, alone=True)[0])
     # Lists of claims side by side need not be of one length.
     if len(table.headers) > 1 and (filled := ~table.column(at).blanks()).any():
         table = table.where(np.logical_or.accumulate(filled[::-1])[::-1])
+    unit_of(table, at)
+    if not vendors.is_oasis(table):
+        year = table.role("year")
+        years = (
+            np.zeros(len(table.rows), np.int64) if year is None else table.groups(year, False)[1]
+        )
+        check_claims(table, years, can_add=False)
     return table, at
-
-
-def _claims(table: DataTable, at: int, weight: int | None) -> tuple[Floats, Floats | None]:
-    values = table.losses(at)
-    if weight is None:
-        with table.place():
-            totals.refuse_unlabelled([values], table.rows)
-        return values, None
-    chances = table.numbers(weight)
-    table.refuse(weight, chances < 0, "a weight of at least 0")
-    return values, chances
 
 
 def read_columns(table_name: str, **ranges: object) -> dict[str, Floats]:

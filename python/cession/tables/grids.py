@@ -106,7 +106,7 @@ def frame_cell(value: object) -> Cell:
 
 
 def to_cell(value: object) -> Cell:
-    """A Python value as a cell. A list or a range becomes the text that one would type."""
+    """A Python value as a cell. A list, range or mapping becomes the text one would type."""
     if type(value) is str:
         return value if tidy(value) else None
     if isinstance(value, np.datetime64):
@@ -125,12 +125,22 @@ def to_cell(value: object) -> Cell:
         return str(value)
     if isinstance(value, _LISTS):
         return listed(value)
+    if isinstance(value, Mapping) and value and not any(map(_is_mapping, value.values())):
+        return "; ".join(f"{_typed(name)} = {_several(each)}" for name, each in value.items())
     raise InputError(f"a {type(value).__name__} is neither a table nor a value for a cell")
 
 
 def listed(values: Iterable[object]) -> str | None:
     """Several values as one cell's text."""
     return "; ".join(map(_typed, values)) or None
+
+
+def _is_mapping(value: object) -> bool:
+    return isinstance(value, Mapping)
+
+
+def _several(value: object) -> str:
+    return ", ".join(map(_typed, value if isinstance(value, _LISTS) else [value]))
 
 
 def _typed(value: object) -> str:

@@ -26,14 +26,15 @@ from cession.model.book import Role
 from cession.model.distributions import FORMS, adjust
 from cession.model.factors import AMOUNTS
 from cession.model.losses import Loss
-from cession.tables.cells import is_blank, spellings, to_names
+from cession.tables.building.data import read_data
+from cession.tables.cells import Cell, is_blank, spellings
 from cession.tables.claims import read_discrete
 from cession.tables.correlation import read_dependence
-from cession.tables.data import read_data
 from cession.tables.inputs import Inputs
+from cession.tables.meaning.selection import Request
+from cession.tables.meaning.statement import to_items, to_kind, to_roles
 from cession.tables.paths import data_source, line_file
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
-from cession.tables.selection import Request
 from cession.tables.settings import Settings
 from cession.tables.units import has_unit
 
@@ -45,7 +46,8 @@ _PARAMETERS = tuple(
     dict.fromkeys(name for forms in _FORMS.values() for _, taken in forms for name in taken)
 )
 _ADJUSTMENTS = ("threshold", "shift", "cap")
-_DATA_COLUMNS = ("file", "column", "select")
+_DATA_COLUMNS = ("file", "column", "select", "columns")
+_GIVEN_COLUMNS = ("years", "data_kind")
 _ACCOUNT = ("premium", "expenses", "expense_ratio", "loss_factor", "frequency_factor")
 _AMOUNTS = (*AMOUNTS, "premium", "expenses")
 _ALWAYS = ("line", "role", "distribution", "party", "frequency", "frequency_variance", *_ACCOUNT)
@@ -63,6 +65,7 @@ LINE_COLUMNS = (
     "frequency_variance",
     "party",
     *_DATA_COLUMNS,
+    *_GIVEN_COLUMNS,
     *_ACCOUNT,
     "note",
 )
@@ -140,7 +143,7 @@ def _kind(row: Row) -> str:
     if (kind == "data" and "frequency" in row) or (kind == "discrete" and "values" not in row):
         kind = "resample"
     taken = {
-        "data": (*_DATA_COLUMNS, "cap"),
+        "data": (*_DATA_COLUMNS, *_GIVEN_COLUMNS, "cap"),
         "resample": (*_DATA_COLUMNS, *_ADJUSTMENTS),
         "discrete": ("values", "probabilities", *_ADJUSTMENTS),
     }.get(kind, (*_PARAMETERS, *_ADJUSTMENTS))
@@ -164,8 +167,20 @@ def _request(name: str, row: Row, inputs: Inputs, shared: object) -> Request:
     source = row.read("file", partial(line_file, inputs)) if "file" in row else shared
     if source is None:
         raise InputError(f"the line {name} comes from data, but there is no Data table or file")
-    column = row.text("column") if "column" in row else None
-    return Request(name, source, column, row.read("select", to_names) if "select" in row else ())
+
+    def years(cell: Cell) -> int:
+        return checks.whole("years", row.to_number(cell), least=1, most=limits.SCENARIOS)
+
+    return Request(
+        name,
+        source,
+        row.text("column") if "column" in row else None,
+        row.read("select", to_items) if "select" in row else (),
+        row.read("data_kind", to_kind) if "data_kind" in row else None,
+        row.read("columns", to_roles) if "columns" in row else (),
+        row.read("years", years) if "years" in row else None,
+        "loss_factor" in row,
+    )
 
 
 def _capped(loss: Loss, row: Row) -> Loss:
@@ -175,9 +190,8 @@ def _capped(loss: Loss, row: Row) -> Loss:
     if isinstance(loss, Sample):
         return Sample(np.minimum(loss.values, cap))
     if isinstance(loss, YearEvents):
-        return YearEvents(
-            loss.year, np.minimum(loss.loss, cap), loss.years, loss.event, loss.samples
-        )
+        capped = np.minimum(loss.loss, cap)
+        return YearEvents(loss.year, capped, loss.years, loss.event, loss.samples, day=loss.day)
     raise InputError("does not apply to an event loss table. Leave it blank", column="cap")
 
 

@@ -1,241 +1,238 @@
 """The lines that come from data: scenarios, claims by year, or events with rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cession.errors import InputError
-from cession.model import EventRates, Sample, YearEvents, checks
+from cession.errors import InputError, warn
+from cession.model import Sample, YearEvents, checks
 from cession.model.checks import Floats
 from cession.model.losses import Loss, Whole
-from cession.tables.building import years
-from cession.tables.building.events import Events, Register, joined
-from cession.tables.cells import squash
-from cession.tables.meaning import totals, vendors
-from cession.tables.meaning.headers import KNOWN
-from cession.tables.meaning.selection import Request, loss_column, rows_of, selectors_used
-from cession.tables.meaning.table import DataTable
+from cession.tables.building import lengths, rates, years
+from cession.tables.building.amounts import check_units, insured
+from cession.tables.building.events import Events, Register, joined, read_events
+from cession.tables.building.years import Calendar, Dated
+from cession.tables.meaning import selection, when
+from cession.tables.meaning.interpret import Data, count, interpret
+from cession.tables.meaning.record import record
+from cession.tables.meaning.repeats import combined
+from cession.tables.meaning.selection import Request
 from cession.tables.settings import Settings
 
 _SD_ROLES = ("sd", "independent_sd", "correlated_sd")
 
 
-@dataclass
-class _Part:
-    """One table, and the lines that read it."""
+@dataclass(frozen=True, eq=False)
+class _Line:
+    """A line on its own table's calendar. Without `scenario`, there is a loss for each."""
 
-    table: DataTable
-    requests: Sequence[Request]
-    columns: list[int]
-    year: int | None
-    rate: int | None
-    losses: dict[str, Loss] = field(default_factory=dict)
-
-    def lines(self) -> list[tuple[Request, DataTable, int, NDArray[np.bool_]]]:
-        """Each line with its own rows of the table, its column, and which rows those are."""
-        masks = rows_of(self.table, self.requests, len(self.requests) == 1)
-        found = zip(self.requests, self.columns, masks, strict=True)
-        return [(request, self.table.where(mask), at, mask) for request, at, mask in found]
+    name: str
+    calendar: Calendar
+    loss: Floats
+    scenario: Whole | None = None
+    event: Whole | None = None
+    day: Floats | None = None
 
 
+@np.errstate(all="ignore")
 def read_data(
     requests: Sequence[Request], settings: Settings
 ) -> tuple[dict[str, Loss], Floats | None]:
     """The lines' losses by name, and the weights of their scenarios or years."""
+    groups = _by_table(requests)
+    tables = [interpret(group, settings, len(groups) == 1) for group in groups]
+    check_units([share for data in tables for share in data.shares], settings)
+    plain, dated, rated = (
+        [data for data in tables if data.layout.kind == kind]
+        for kind in ("scenarios", "claims", "events")
+    )
+    register, setting = Register(), None if dated or not plain else count(settings, "years")
+    lines = [line for data in plain for line in _scenarios(data, data.years or setting)]
+    lines += _by_year(dated, register, settings) if dated else []
+    _check_lengths(plain, lines)
+    losses, weights = _together(lines)
+    if rated:
+        losses |= rates.by_rate(rated, register, settings)
+    return losses, weights
+
+
+def _by_table(requests: Sequence[Request]) -> list[list[Request]]:
+    """The lines that read one table, unless they state different years for their rows of it."""
     sources: dict[object, list[Request]] = {}
     for each in requests:
         name = each.source if isinstance(each.source, Path) else id(each.source)
         sources.setdefault(name, []).append(each)
-    parts = [_open(group, settings) for group in sources.values()]
-    dated = [part for part in parts if part.year is not None]
-    rated = [part for part in parts if part.year is None and part.rate is not None]
-    plain = [part for part in parts if part.year is None and part.rate is None]
-    weights = [_scenarios(part, None if dated else settings) for part in plain]
-    if dated:
-        weights.append(_by_year(dated, settings))
-    if rated:
-        _by_rate(rated)
-    given = [each for each in weights if each is not None]
-    if any(not np.array_equal(each, given[0]) for each in given[1:]):
-        raise InputError("the data files give different weights", "Lines")
-    losses = {name: loss for part in parts for name, loss in part.losses.items()}
-    return losses, given[0] if given else None
+    groups = []
+    for group in sources.values():
+        if len({each.years for each in group} - {None}) < 2:
+            groups.append(group)
+        else:
+            stated = dict.fromkeys(each.years for each in group)
+            groups += [[each for each in group if each.years == years] for years in stated]
+    return groups
 
 
-def _open(requests: Sequence[Request], settings: Settings) -> _Part:
-    table = DataTable(requests[0].source, settings, (each.header for each in requests))
-    year, rate = years.year_column(table, settings), table.role("rate")
-    events = year is not None or rate is not None
-    vendors.refuse_results(table, events)
-    if year is not None and rate is not None and not vendors.is_oasis(table):
-        raise InputError(
-            f"has both {table.headers[year]} and {table.headers[rate]}, so it could be losses by "
-            "year or an event loss table. Rename the column that is not to be used",
-            table.title,
-        )
-    columns = [loss_column(table, each, len(requests) == 1, events) for each in requests]
-    wanted: list[int | None] = [*columns, *selectors_used(table, requests)]
-    if year is not None:
-        wanted += [year, years.weight_column(table), *map(table.role, ("event", *_SD_ROLES))]
-    elif rate is not None:
-        if "%" in table.headers[rate]:
-            raise InputError(
-                f"write {table.headers[rate]} as events a year, under Rate", table.title
-            )
-        wanted += [rate, _event_column(table)]
-        for at in columns:
-            sds, exposure = _uncertainty(table, at)
-            wanted += [*sds, exposure]
-    else:
-        wanted.append(table.role("weight"))
-    table.load([*wanted, *(vendors.columns(table) if events else ())])
-    if events:
-        table = vendors.usable_rows(table, settings)
-    return _Part(table, requests, columns, year, rate)
-
-
-def _scenarios(part: _Part, settings: Settings | None) -> Floats | None:
-    """`settings` are given if no other table has a use for the setting years."""
-    lines = part.lines()
-    table = lines[0][1]
-    if any(not np.array_equal(own.rows, table.rows) for _, own, _, _ in lines):
+def _scenarios(data: Data, years: int | None) -> list[_Line]:
+    table = data.shares[0].table
+    if any(not np.array_equal(each.table.rows, table.rows) for each in data.shares):
         raise InputError("has no year column, so its lines must share their rows", table.title)
-    columns = [table.losses(at) for at in part.columns]
-    with table.place():
-        totals.refuse_unlabelled(columns, table.rows)
-    if settings and settings.number("years") not in (None, len(table.rows)):
-        raise InputError(
-            "needs a year or date column, since the setting years is given", table.title
-        )
-    part.losses = {e.name: Sample(c) for e, c in zip(part.requests, columns, strict=True)}
-    for loss, column in zip(part.columns, columns, strict=True):
-        if column.max() <= 0 and column.min() < 0:
-            table.warn(f"{table.headers[loss]} has only gains, since a loss is a positive number.")
-    if hints := table.every("event") + table.every("frequency"):
-        table.warn(
-            f"each row is read as a year's losses, although there is a column "
-            f"{table.headers[hints[0]]}. If the rows are events, they need a year or a rate column."
-        )
-    if (at := table.role("weight")) is None:
-        others = [name for i, name in enumerate(table.headers) if i not in part.columns]
-        near = [name for name in others if get_close_matches(squash(name), ["weight"], cutoff=0.8)]
-        for name in (*(table.headers[i] for i in table.every("probability")), *near)[:1]:
-            table.warn(f"the rows are equally likely. To use {name}, call it weight.")
-        return None
-    weights = table.numbers(at)
-    table.refuse(at, weights < 0, "a weight of at least 0")
-    with table.checking():
-        return checks.weights(weights, len(weights))
+    if years not in (None, len(table.rows)):
+        cause = f"has {len(table.rows):,} rows that are each a year, but years is {years:,}"
+        raise InputError(f"{cause}. It needs a year or date column", table.title)
+    weights = None
+    if (at := data.layout.weight) is not None:
+        weights = table.numbers(at)
+        table.refuse(at, weights < 0, "a weight of at least 0")
+        with table.checking():
+            weights = checks.weights(weights, len(weights))
+    calendar, lines = Calendar(1, len(table.rows), 1, weights), []
+    for share in data.shares:
+        values = table.numbers(share.column)
+        if values.max() <= 0 and values.min() < 0:
+            header = table.headers[share.column]
+            table.warn(f"{header} has only gains, since a loss is a positive number.")
+        mean = float(np.average(values, weights=weights))
+        record(table, share.request.name, share.column, "scenarios", len(values), mean)
+        lines.append(_Line(share.request.name, calendar, values))
+    return lines
 
 
-def _by_year(parts: Sequence[_Part], settings: Settings) -> Floats | None:
-    dated = [(p.table, years.read_years(p.table, p.year)) for p in parts if p.year is not None]
-    calendar = years.read_calendar(dated, settings)
-    register = Register()
+def _by_year(tables: Sequence[Data], register: Register, settings: Settings) -> list[_Line]:
+    dated = [Dated(data) for data in tables]
+    days = [_days(each, settings) for each in dated]
+    # Claims of different lines can be put in order only as events.
+    several = (
+        sum(len(data.shares) for data, d in zip(tables, days, strict=True) if d is not None) > 1
+    )
     events: dict[int, Events] = {}
-    for index, (part, (table, year)) in enumerate(zip(parts, dated, strict=True)):
-        split = selectors_used(table, part.requests)
-        if found := years.read_events(table, year, split, register, settings):
+    for index, (each, day) in enumerate(zip(dated, days, strict=True)):
+        table, requests = each.table, [share.request for share in each.data.shares]
+        split = selection.selectors_used(table, requests)
+        if len(requests) > 1:
+            split += [at for request in requests for at, _ in selection.conditions(table, request)]
+        if found := read_events(table, each.years, day, split, register, settings):
             events[index] = found
-        elif len(part.requests) > 1:
-            events[index] = Events(register.own(len(year)))
+        elif len(requests) > 1 or (several and day is not None):
+            events[index] = Events(register.own(len(each.years)))
         sds = (at for role in _SD_ROLES if (at := table.role(role)) is not None)
-        if any((table.column(at).values > 0).any() for at in sds):
-            table.warn("each row's loss is its mean. Its standard deviation is not used.")
-    numbers = dict(zip(events, joined(list(events.values())), strict=True))
-    for index, (part, (table, year)) in enumerate(zip(parts, dated, strict=True)):
-        scenario = calendar.place(table, year)
-        for request, own, at, mask in part.lines():
-            loss = _amounts(own, at)
-            keep = slice(None) if own is table else mask
-            event = numbers[index][keep] if index in numbers else None
-            with own.checking():
-                part.losses[request.name] = YearEvents(
-                    scenario[keep], loss, calendar.size, event, calendar.samples
-                )
-    return calendar.weights
-
-
-def _amounts(table: DataTable, at: int) -> Floats:
-    """A column of which none may be negative."""
-    values = table.losses(at)
-    table.refuse(at, values < 0, "an amount of at least 0")
-    return values
-
-
-def _event_column(table: DataTable) -> int | None:
-    at = table.role("event")
-    return table.role("id") if at is None else at
-
-
-def _uncertainty(table: DataTable, loss: int) -> tuple[list[int], int | None]:
-    """The columns that add up to a loss's standard deviation, and that of its exposure."""
-    header = table.headers[loss]
-    if (sd := table.find(f"{header} sd")) is not None:
-        return [sd], table.find(f"{header} exposure")
-    whole, *parts = map(table.role, _SD_ROLES)
-    sds = [at for at in parts if at is not None] or ([] if whole is None else [whole])
-    others = [each for each in table.every("loss") if each != loss]
-    if sds and others and (squash(header) not in KNOWN or loss != table.role("loss")):
-        table.warn(
-            f"{table.headers[sds[0]]} is that of another loss, and is not used for {header}."
-        )
-        sds = []
-    return sds, table.role("exposure") if sds else None
-
-
-def _by_rate(parts: Sequence[_Part]) -> None:
-    register = Register()
-    events = [_rated_events(part.table, register) for part in parts]
-    for part, numbers in zip(parts, joined(events), strict=True):
-        assert part.rate is not None
-        if np.isnan(part.table.column(part.rate).values).all() and vendors.is_oasis(part.table):
-            raise InputError(
-                "its events have no rates, so it cannot be simulated. "
-                "Use the period loss table (MPLT or SPLT) of the same run",
-                part.table.title,
-                column=part.table.headers[part.rate],
+        for at in [at for at in sds if (table.numbers(at, strict=False) > 0).any()][:1]:
+            table.warn(
+                f"each row's loss is its mean. Its deviation, {table.name(at)}, is not used."
             )
-        shared = [sds[0] for at in set(part.columns) if (sds := _uncertainty(part.table, at)[0])]
-        if len(set(shared)) < len(shared):
-            raise InputError(
-                "has one standard deviation for several losses. Give each loss its own columns, "
-                "such as Wind sd and Wind exposure",
-                part.table.title,
+    numbers = dict(zip(events, joined(list(events.values()), register), strict=True))
+    lines = []
+    for index, (each, calendar) in enumerate(
+        zip(dated, years.calendars(dated, settings), strict=True)
+    ):
+        scenario = each.years - calendar.first
+        if each.samples is not None:
+            scenario = scenario * calendar.samples + each.samples - 1
+        for share in each.data.shares:
+            keep = slice(None) if share.table is each.table else share.mask
+            line = _Line(
+                share.request.name,
+                calendar,
+                insured(share.table, share.column),
+                scenario[keep],
+                numbers[index][keep] if index in numbers else None,
+                None if (day := days[index]) is None else day[keep],
             )
-        for request, own, at, mask in part.lines():
-            sds, top = _uncertainty(own, at)
-            sd = np.sum([_amounts(own, each) for each in sds], axis=0) if sds else None
-            uncertain = sd is not None and bool(sd.any())
-            exposure = _amounts(own, top) if uncertain and top is not None else None
-            rate, mean = _amounts(own, part.rate), _amounts(own, at)
-            with own.place():
-                totals.refuse_unlabelled([rate, mean], own.rows)
-            if sd is not None and exposure is not None:
-                sd = _possible(own, sd, mean, exposure)
-            with own.checking():
-                part.losses[request.name] = EventRates(
-                    numbers[mask], rate, mean, sd if uncertain else None, exposure
-                )
+            mean = _mean(line.loss, scenario[keep], calendar)
+            record(share.table, line.name, share.column, "claims", calendar.count, mean)
+            lines.append(line)
+    return lines
 
 
-def _possible(table: DataTable, sd: Floats, mean: Floats, exposure: Floats) -> Floats:
-    """Vendors' standard deviations can exceed that of a loss of all or nothing."""
-    most = np.sqrt(mean * np.maximum(exposure - mean, 0))
-    if (over := sd > most * (1 + 1e-6)).any():
-        table.warn(
-            f"in {over.sum():,} of its rows, first row {table.rows[over.argmax()]}, no loss "
-            "between 0 and the exposure has so large a standard deviation. Those events lose all "
-            "of the exposure or nothing, with the same mean."
+def _days(dated: Dated, settings: Settings) -> Floats | None:
+    table = dated.table
+    if not (columns := when.order_columns(table, dated.data.layout.year or 0)):
+        return None
+    for at in columns:
+        table.used.setdefault(at, "order")
+    return when.read_days(table, columns, dated.years, settings.word("date_order"))
+
+
+def _mean(loss: Floats, scenario: Whole, calendar: Calendar) -> float:
+    if (weights := calendar.weights) is None:
+        return float(loss.sum() / (calendar.count * calendar.samples))
+    return float(loss @ weights[scenario // calendar.samples] / weights.sum() / calendar.samples)
+
+
+def _check_lengths(plain: Sequence[Data], lines: Sequence[_Line]) -> None:
+    """Scenarios go together row by row, so one of another length needs the user's word."""
+    sizes = {line.name: line.calendar.count for line in lines}
+    stated = any(data.years for data in plain)
+    if plain and len(set(sizes.values())) > 1 and not stated:
+        whole = {line.calendar.count * line.calendar.samples for line in lines}
+        if len(whole) > 1:
+            told = ", ".join(f"{name} has {size:,}" for name, size in sizes.items())
+            raise InputError(
+                f"lines from data have different numbers of years: {told}. If they are "
+                "independent, give each its own in the Lines table, under years",
+                "Data",
+            )
+
+
+def _together(lines: Sequence[_Line]) -> tuple[dict[str, Loss], Floats | None]:
+    if not lines:
+        return {}, None
+    # Scenarios with a row for each sample of another table go with those samples.
+    sampled = {
+        e.calendar.count * e.calendar.samples: e.calendar for e in lines if e.calendar.samples > 1
+    }
+    lines = [
+        replace(e, calendar=sampled.get(len(e.loss), e.calendar)) if e.scenario is None else e
+        for e in lines
+    ]
+    _check_apart(lines)
+    pairing = lengths.pair([each.calendar for each in lines], [len(each.loss) for each in lines])
+    losses: dict[str, Loss] = {}
+    for line in lines:
+        plain = pairing.is_plain(line.calendar)
+        if line.scenario is None:
+            losses[line.name] = Sample(
+                line.loss if plain else line.loss[pairing.sources(line.calendar)]
+            )
+            continue
+        rows, scenario = (
+            (slice(None), line.scenario) if plain else pairing.spread(line.calendar, line.scenario)
         )
-    return np.minimum(sd, most)
+        event, day = (None if each is None else each[rows] for each in (line.event, line.day))
+        losses[line.name] = YearEvents(
+            scenario + 1, line.loss[rows], pairing.size, event, pairing.batch, day=day
+        )
+    return losses, pairing.weights
 
 
-def _rated_events(table: DataTable, register: Register) -> Events:
-    at, model = _event_column(table), table.role("model")
-    numbers: Whole = register.own(len(table.rows)) if at is None else register.read(table, at)
-    return Events(numbers, None if model is None else table.whole(model))
+def _check_apart(lines: Sequence[_Line]) -> None:
+    """Tables of different lengths are taken as independent, which they may show not to be."""
+    lengths = {line.calendar.count: line for line in reversed(lines)}
+    if len(lengths) < 2:
+        return
+    seen: dict[int, tuple[_Line, Whole]] = {}
+    for line in lines:
+        if line.event is None or line.scenario is None:
+            continue
+        own = np.stack([line.scenario // line.calendar.samples + line.calendar.first, line.event])
+        for other, theirs in seen.values():
+            keys = combined(list(np.concatenate([own, theirs], axis=1)))
+            both = np.isin(keys[: own.shape[1]], keys[own.shape[1] :])
+            fewer = min(own.shape[1], theirs.shape[1])
+            if other.calendar.count != line.calendar.count and 2 * both.sum() > fewer:
+                raise InputError(
+                    f"{other.name} and {line.name} have the same events in the same years, but "
+                    f"cover {other.calendar.count:,} and {line.calendar.count:,} years. Cut the "
+                    "longer to the years that both cover, under select and years",
+                    "Lines",
+                )
+        seen[len(seen)] = line, own
+    histories = [line for line in lengths.values() if 1800 < line.calendar.first < 2200]
+    if len(histories) > 1:
+        one, other = histories[:2]
+        warn(
+            f"{one.name} covers {one.calendar.count:,} years and {other.name} "
+            f"{other.calendar.count:,}, so they are taken as independent. To keep each year's "
+            "losses together, select the years that both cover."
+        )

@@ -1,91 +1,26 @@
-"""Claims or events by year."""
+"""The years that each table of claims covers, counting those with no loss."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
 from cession import limits
 from cession.errors import InputError
-from cession.model import checks
 from cession.model.checks import Floats
-from cession.model.losses import Whole
-from cession.tables.building.events import Events, Register, recurrences
-from cession.tables.cells import Cell, mismatch, squash
 from cession.tables.meaning import vendors
+from cession.tables.meaning.interpret import Data, count
+from cession.tables.meaning.repeats import combined
 from cession.tables.meaning.table import DataTable
-from cession.tables.numbers import readings
+from cession.tables.meaning.when import read_years, years_if_any
 from cession.tables.settings import Settings
 
-_YEAR_IN_DATE = re.compile(
-    r"(\d{4})[-/.]\d\d?[-/.]\d\d?(?:[T ].*)?"
-    r"|(?:\d\d?|[^\W\d]{3,9})[-/. ]+(?:\d\d?|[^\W\d]{3,9})[-/., ]+(\d{4})(?: .*)?"
-)
-_EXCEL_EPOCH = np.datetime64("1899-12-30")
 _NEEDS_YEARS = "Add the setting years: the number of years, counting those with no loss"
-
-
-def year_column(table: DataTable, settings: Settings) -> int | None:
-    """The column that says when each row happened, if the rows are claims or events."""
-    year, period = table.role("year"), table.role("period")
-    # Beside its Period, an Oasis table has a Year that is only part of a date.
-    if period is not None and (year is None or table.role("event") is not None):
-        return period
-    if year is None and "years" in settings and table.role("rate") is None:
-        return table.role("date")
-    return year
-
-
-def read_years(table: DataTable, at: int) -> Whole:
-    """Each row's year, from years or dates."""
-    column = table.column(at)
-    with table.place(at):
-        years = column.filled(_year, table.rows)
-    if at == table.role("date"):
-        # Calc hands a function its dates as counts of days, and databases write 19800103.
-        days = (column.values > 10_000) & (column.values < 100_000)
-        dates = _EXCEL_EPOCH + years[days].astype("timedelta64[D]")
-        years = np.where(years > 10_000_000, years // 10_000, years)
-        years[days] = dates.astype("datetime64[Y]").astype(np.int64) + 1970
-        table.refuse(at, (years < 1000) | (years > 9999), "a date")
-    return table.whole(at, years)
-
-
-def _year(cell: Cell) -> float:
-    if isinstance(cell, date):
-        return cell.year
-    if isinstance(cell, str):
-        if found := _YEAR_IN_DATE.fullmatch(cell.strip()):
-            return int(found[1] or found[2])
-        # A year is whole, so 1,234 is not in doubt.
-        if values := [each for each in readings(cell)[:2] if each is not None]:
-            return min(values, key=lambda value: (not value.is_integer(), -value))
-    raise mismatch("a year, or a date with all four digits of its year", cell)
-
-
-def read_events(
-    table: DataTable, years: Whole, parts: Sequence[int], register: Register, settings: Settings
-) -> Events | None:
-    """Each row's event, if they are named. `parts` are the columns that split an event's loss."""
-    if (at := table.role("event")) is None:
-        return None
-    numbers = register.read(table, at)
-    model = None if (code := table.role("model")) is None else table.whole(code)
-    rule = settings.word("repeated_events", "separate" if vendors.is_oasis(table) else None)
-    # Claims often share an event. In a catastrophe model's table, that needs a second look.
-    if rule == "add" or (rule is None and squash(table.headers[at]) != "eventid"):
-        return Events(numbers, model)
-    others = (model, vendors.sample_numbers(table), *(table.groups(each)[1] for each in parts))
-    recur = recurrences([years, numbers, *(each for each in others if each is not None)])
-    if recur is None or rule == "separate":
-        return Events(numbers, model, recur)
-    table.warn(
-        f"row {table.rows[(recur > 0).argmax()]} repeats an event within a year, and such rows "
-        "are added as one event. If each is an occurrence, set repeated_events to separate."
-    )
-    return Events(numbers, model)
+_OWN_YEARS = "Give the number that it covers in the Lines table, under years"
+_CHANCE = 1e-4
+"""Losses that would leave so many years empty less often than this do not cover them."""
+_LONGEST_HISTORY = 300
+_ROUNDING = 5.01e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,120 +29,191 @@ class Calendar:
 
     first: int
     count: int
-    samples: int
-    weights: Floats | None
+    samples: int = 1
+    weights: Floats | None = None
+    """Of each year."""
+
+
+class Dated:
+    """A table of claims, and its rows' years."""
+
+    def __init__(self, data: Data) -> None:
+        assert data.layout.year is not None
+        self.data, self.table = data, data.table
+        self.years = read_years(data.table, data.layout.year)
+        self.samples = vendors.sample_numbers(data.table)
+        # Rows that no line selects still show which years there were, unless chosen by year.
+        self.seen = self.years
+        if data.by_label and data.table.role("catalogue") is None:
+            others = years_if_any(data.whole, data.layout.year)
+            self.seen = others[others == np.floor(others)].astype(np.int64)
+        self.low, self.high = int(self.seen.min()), int(self.seen.max())
+        self.span = self.high - self.low + 1
+        self.weights = None
+        if (at := data.layout.weight) is not None:
+            self.weights = data.table.numbers(at)
+            data.table.refuse(at, self.weights < 0, "a weight of at least 0")
 
     @property
-    def size(self) -> int:
-        """The number of scenarios."""
-        return self.count * self.samples
+    def historical(self) -> bool:
+        """Whether its years are the calendar's."""
+        return self.low > 1800 and self.high < 2200
 
-    def place(self, table: DataTable, years: Whole) -> Whole:
-        """Each row's scenario, from 1."""
-        years -= self.first - 1
-        samples = vendors.sample_numbers(table)
-        return years if samples is None else (years - 1) * self.samples + samples
-
-
-def read_calendar(tables: Sequence[tuple[DataTable, Whole]], settings: Settings) -> Calendar:
-    """One calendar for all the tables of a model, each given with its rows' years."""
-    title = tables[0][0].title
-    low = min(int(years.min()) for _, years in tables)
-    high = max(int(years.max()) for _, years in tables)
-    count = _count(settings, "years")
-    weighted = [(table, years, *found) for table, years in tables if (found := _weights(table))]
-    weights = np.concatenate([each[3] for each in weighted]) if weighted else np.ones(1)
-    equal = weights.min() == weights.max()
-    if weighted and equal and vendors.is_oasis(weighted[0][0]):
-        count = _periods(weighted[0][0], float(weights[0]), high, count)
-    if count is None:
-        count = _span(tables, low, high)
-    first = 1 if low >= 1 and high <= count else low
-    if high - first >= count:
-        cause = f"its years run from {low} to {high}, which is more than the {count:,} years given"
-        raise InputError(cause, title)
-    samples = _samples([table for table, _ in tables], settings)
-    limits.within("years", count * samples, limits.SCENARIOS)
-    if equal:
-        return Calendar(first, count, samples, None)
-    by_year = np.full(count, np.nan)
-    for table, years, at, values in weighted:
-        by_year[years[::-1] - first] = values[::-1]
-        table.refuse(at, by_year[years - first] != values, "one weight for all the rows of a year")
-    if (absent := np.isnan(by_year)).any():
-        if (rest := 1 - np.nansum(by_year)) < -1e-3:
-            cause = "the weights must be probabilities, so that years with no loss take the rest"
-            raise InputError(cause, title)
-        by_year[absent] = max(rest, 0) / absent.sum()
-    return Calendar(first, count, samples, np.repeat(by_year, samples))
+    def falls_short(self, years: int) -> bool:
+        """Whether its losses lie too close together to be spread over so many years."""
+        if self.span > 0.9 * years:
+            return False
+        keys = [self.years]
+        if (at := self.table.role("event")) is not None:
+            keys.append(self.table.groups(at, strict=False)[1])
+        losses = len(self.years) if at is None else len(np.unique(combined(keys)))
+        losses //= 1 if self.samples is None or at is not None else int(self.samples.max())
+        return losses > 1 and losses * (self.span / years) ** (losses - 1) < _CHANCE
 
 
-def _count(settings: Settings, name: str) -> int | None:
-    def reader(_: Cell) -> int:
-        count = checks.whole(name, settings.number(name), least=1)
-        limits.within(name, count, limits.SCENARIOS)
-        return count
+def calendars(tables: Sequence[Dated], settings: Settings) -> list[Calendar]:
+    """Each table's. Those that cover as many years, and could be the same ones, start together."""
+    counts = _counts(tables, count(settings, "years") if _need_setting(tables) else None)
+    found = []
+    for each, years in zip(tables, counts, strict=True):
+        alike = [other for other, n in zip(tables, counts, strict=True) if n == years]
+        low, high = min(other.low for other in alike), max(other.high for other in alike)
+        if high - low >= years:
+            low, high = each.low, each.high
+        if high - low >= years:
+            cause = (
+                f"its years run from {low} to {high}, which is more than the {years:,} years given"
+            )
+            raise InputError(cause, each.table.title)
+        first = 1 if low >= 1 and high <= years else low
+        samples = _samples(each, settings)
+        limits.within("years", years * samples, limits.SCENARIOS)
+        found.append(Calendar(first, years, samples, _weights(alike, first, years)))
+    return found
 
-    return settings.read(name, reader)
+
+def _need_setting(tables: Sequence[Dated]) -> bool:
+    return not all(each.data.years for each in tables)
 
 
-def weight_column(table: DataTable) -> int | None:
-    """The column of the years' weights."""
-    at = table.role("period_weight")
-    return table.role("weight") if at is None else at
+def _counts(tables: Sequence[Dated], setting: int | None) -> list[int]:
+    """A line's own years come first, then those that Oasis's weights show, then the setting."""
+    shown = [_shown(each, setting, len(tables) > 1) for each in tables]
+    rest = [each for each, years in zip(tables, shown, strict=True) if years is None]
+    known = {
+        years for each, years in zip(tables, shown, strict=True) if years and not each.data.years
+    }
+    if setting and known and setting not in known and not rest:
+        cause = f"its weights show {min(known):,} periods, but the setting years is {setting:,}"
+        raise InputError(cause, tables[0].table.title)
+    counts = []
+    for each, years in zip(tables, shown, strict=True):
+        if years is None and setting:
+            years = _from_setting(each, setting, len(tables) > 1)
+        elif years is None:
+            fitting = [n for n in known if each.high <= n and not each.falls_short(n)]
+            years = fitting[0] if len(fitting) == 1 and not each.historical else _span(each, rest)
+        counts.append(years)
+    return counts
 
 
-def _weights(table: DataTable) -> tuple[int, Floats] | None:
-    if (at := weight_column(table)) is None:
-        return None
-    values = table.numbers(at)
-    table.refuse(at, values < 0, "a weight of at least 0")
-    return at, values
+def _shown(dated: Dated, setting: int | None, others: bool) -> int | None:
+    weights, table, own = dated.weights, dated.table, dated.data.years
+    if weights is None or np.ptp(weights) or not vendors.is_oasis(table):
+        return own
+    weight = float(weights[0])
+    if own is None and others and setting and abs(1 / setting - weight) > _ROUNDING:
+        setting = None  # it is for another table
+    return _periods(table, weight, dated.high, own or setting)
 
 
 def _periods(table: DataTable, weight: float, last: int, given: int | None) -> int | None:
     """The number of periods that a PeriodWeight shows. Oasis writes it to six decimals."""
-    rounding = 5.01e-7
     if given is not None:
-        if abs(1 / given - weight) > rounding:
+        if abs(1 / given - weight) > _ROUNDING:
             cause = f"each period has the weight {weight:g}, but the setting years is {given:,}"
             raise InputError(cause, table.title)
         return given
     if not 1 / limits.SCENARIOS <= weight <= 1:
         return None
-    count = round(1 / weight)
-    alone = all(abs(1 / other - weight) > rounding for other in (count - 1, count + 1) if other)
-    evident = abs(count * weight - 1) < 1e-12 and last > 0.95 * count
-    if abs(1 / count - weight) <= rounding and (alone or evident):
-        return count
+    years = round(1 / weight)
+    alone = all(abs(1 / other - weight) > _ROUNDING for other in (years - 1, years + 1) if other)
+    evident = abs(years * weight - 1) < 1e-12 and last > 0.95 * years
+    if abs(1 / years - weight) <= _ROUNDING and (alone or evident):
+        return years
     cause = f"the weight {weight:g} does not show the number of periods. {_NEEDS_YEARS}"
     raise InputError(cause, table.title)
 
 
-def _span(tables: Sequence[tuple[DataTable, Whole]], low: int, high: int) -> int:
+def _from_setting(dated: Dated, years: int, others: bool) -> int:
+    """The setting is for every table, so it may be wrong for one."""
+    never = dated.historical and years > _LONGEST_HISTORY and dated.span < years / 10
+    if not (never or dated.falls_short(years)):
+        return years
+    column = dated.table.name(dated.data.layout.year or 0)
+    cause = (
+        f"{column} runs only from {dated.low} to {dated.high}, but the setting years is {years:,}"
+    )
+    if never and others:
+        return _span(dated, [dated])
+    if never or others:
+        raise InputError(f"{cause}. {_OWN_YEARS}", dated.table.title)
+    dated.table.warn(f"{cause}. The other years are taken to have had no loss.")
+    return years
+
+
+def _span(dated: Dated, tables: Sequence[Dated]) -> int:
     """With a loss in every year, the years are likely to be all that there are."""
-    table, count = tables[0][0], high - low + 1
-    if count <= sum(len(years) for _, years in tables) and (low <= 1 or 1800 < low < 2200):
-        seen = np.zeros(count, bool)
-        for _, years in tables:
-            seen[years - low] = True
-        if seen.all():
-            table.warn(
-                f"taken to cover {count:,} years, from {low} to {high}. "
-                "If there were others, with no loss, give their total in the setting years."
-            )
-            return count
-    cause = f"has losses in only some of the years from {low} to {high}. {_NEEDS_YEARS}"
-    raise InputError(cause, table.title)
+    alike = [each for each in tables if each.historical == dated.historical]
+    joint = max(each.high for each in alike) - min(each.low for each in alike) + 1
+    if dated.falls_short(joint):
+        alike = [dated]
+    low, high = min(each.low for each in alike), max(each.high for each in alike)
+    years, column = high - low + 1, dated.table.name(dated.data.layout.year or 0)
+    seen = np.zeros(min(years, sum(len(each.seen) for each in alike) + 1), bool)
+    if len(seen) == years:
+        for each in alike:
+            seen[each.seen - low] = True
+    if not seen.all():
+        cause = f"has losses in only some of the years from {low} to {high}"
+    elif low > 1 and not 1800 < low < 2200:
+        cause = f"its years run from {low} to {high}, which does not show where they start"
+    else:
+        dated.table.warn(
+            f"taken to cover {years:,} years, from {low} to {high} by {column}. "
+            "If there were others, with no loss, give their total in the setting years."
+        )
+        return years
+    raise InputError(f"{cause}. {_NEEDS_YEARS}", dated.table.title, column=column)
 
 
-def _samples(tables: Sequence[DataTable], settings: Settings) -> int:
-    found = [int(s.max()) for table in tables if (s := vendors.sample_numbers(table)) is not None]
-    if not found:
+def _weights(tables: Sequence[Dated], first: int, years: int) -> Floats | None:
+    """Those of the years of some tables, or None if they are equal."""
+    weighted = [(e, e.weights) for e in tables if e.weights is not None and e.low >= first]
+    weighted = [(each, values) for each, values in weighted if each.high < first + years]
+    if not weighted or not np.ptp(np.concatenate([values for _, values in weighted])):
+        return None
+    by_year = np.full(years, np.nan)
+    for each, values in weighted:
+        places = each.years - first
+        earlier = by_year[places]
+        by_year[places[::-1]] = values[::-1]
+        differs = (by_year[places] != values) | (~np.isnan(earlier) & (earlier != values))
+        each.table.refuse(
+            each.data.layout.weight or 0, differs, "one weight for all the rows of a year"
+        )
+    if (absent := np.isnan(by_year)).any():
+        if (rest := 1 - np.nansum(by_year)) < -1e-3:
+            cause = "the weights must be probabilities, so that years with no loss take the rest"
+            raise InputError(cause, tables[0].table.title)
+        by_year[absent] = max(rest, 0) / absent.sum()
+    return by_year
+
+
+def _samples(dated: Dated, settings: Settings) -> int:
+    if dated.samples is None:
         return 1
-    if len(found) < len(tables):
-        raise InputError("some data files hold samples and some do not", "Lines")
-    count = _count(settings, "samples") or max(found)
-    if count < max(found):
-        raise InputError(f"samples is {count:,}, but the data has {max(found):,}", "Settings")
-    return count
+    found = int(dated.samples.max())
+    if (given := count(settings, "samples") or found) < found:
+        raise InputError(f"samples is {given:,}, but the data has {found:,}", "Settings")
+    return given

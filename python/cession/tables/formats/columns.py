@@ -49,16 +49,25 @@ class Column:
                 codes[at] = texts.setdefault((type(cell), cell), len(texts) + 1)
         return cls(values, codes if texts else codes[:0], [cell for _, cell in texts])
 
-    def take(self, keep: NDArray[np.bool_] | slice) -> "Column":
+    def take(self, keep: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Column":
         """Some of the rows."""
         codes = self.codes[keep] if self.codes.size else self.codes
         return Column(self.values[keep], codes, self.texts, self.mark, self.currency)
 
-    def blanks(self) -> NDArray[np.bool_]:
-        """Which cells are blank."""
+    def cell(self, row: int) -> Cell:
+        """The cell at a position."""
+        code = int(self.codes[row]) if self.codes.size else 0
+        return self.texts[code - 1] if code else float(self.values[row])
+
+    def which(self, test: Callable[[Cell], bool]) -> NDArray[np.bool_]:
+        """Which cells are not numbers, and pass a test."""
         if not self.codes.size:
             return np.zeros(len(self.values), bool)
-        return np.array([False, *(cell in (None, "") for cell in self.texts)])[self.codes]
+        return np.array([False, *map(test, self.texts)])[self.codes]
+
+    def blanks(self) -> NDArray[np.bool_]:
+        """Which cells are blank."""
+        return self.which(lambda cell: cell in (None, ""))
 
     def read(self, reader: Callable[[Cell], _T], rows: Places) -> dict[int, _T]:
         """The texts that occur, through a reader, by code. An error names the first row."""
@@ -80,8 +89,11 @@ class Column:
         table[list(found)] = list(found.values())
         return np.where(self.codes > 0, table[self.codes], self.values)
 
-    def numbers(self, rows: Places, decimals: "Decimals") -> Floats:
-        """Every cell as a number, with one decimal mark and one currency for all."""
+    def numbers(self, rows: Places, decimals: "Decimals", strict: bool = True) -> Floats:
+        """Every cell as a number, with one decimal mark and one currency for all.
+
+        A cell that is not one is refused if `strict`, and is otherwise NaN.
+        """
         mark = decimals.given or self.mark or decimal_mark(self.texts)
         mark = mark or next(filter(None, (decimal_mark([each]) for each in self.texts)), None)
         currency = self.currency
@@ -103,7 +115,19 @@ class Column:
                 raise InputError(f"'{clipped(cell)}' does not fit the decimal {chosen} that {why}")
             return value
 
-        return self.filled(reader, rows)
+        return self.filled(reader if strict else or_nan(reader), rows)
+
+
+def or_nan(reader: Callable[[Cell], float]) -> Callable[[Cell], float]:
+    """A reader that gives NaN where it would refuse."""
+
+    def lenient(cell: Cell) -> float:
+        try:
+            return reader(cell)
+        except InputError:
+            return np.nan
+
+    return lenient
 
 
 @dataclass(frozen=True)

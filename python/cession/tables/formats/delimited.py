@@ -24,7 +24,7 @@ class Delimited:
     def __init__(
         self,
         path: Path,
-        known: Callable[[str], bool],
+        known: Callable[[str], int],
         encoding: str | None = None,
         names: Iterable[str] = (),
     ) -> None:
@@ -38,6 +38,10 @@ class Delimited:
         self._separator = max(heads, key=lambda each: find_header(heads[each], known)[1])
         self.commas = self._separator == ord(",")
         self.head: Sequence[Sequence[Cell]] = heads[self._separator]
+
+    def sample(self, top: int) -> Sequence[Sequence[Cell]]:
+        """The first rows under the header."""
+        return self.head[top + 1 :]
 
     def read(self, top: int, wanted: Sequence[int], mark: str | None) -> Block:
         """Some columns of the rows under the header, which is `head[top]`."""

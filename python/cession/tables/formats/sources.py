@@ -1,6 +1,7 @@
 """Wherever a data table is, a way to see its first rows and then read some of its columns."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import zip_longest
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, Protocol
@@ -15,7 +16,7 @@ from cession.tables.cells import Cell, is_blank, key
 from cession.tables.formats.columns import Block, Column
 from cession.tables.formats.delimited import Delimited
 from cession.tables.formats.text import reading
-from cession.tables.grids import as_grid, named_columns, raw_rows
+from cession.tables.grids import as_grid, frame_cell, named_columns, raw_rows
 from cession.tables.meaning.headers import HEAD_ROWS, find_header
 
 
@@ -25,14 +26,17 @@ class Source(Protocol):
     head: Sequence[Sequence[Cell]]
     commas: bool
 
+    def sample(self, top: int) -> Sequence[Sequence[Cell]]:
+        """The first rows under the header, which is `head[top]`."""
+
     def read(self, top: int, wanted: Sequence[int], mark: str | None) -> Block:
         """Some columns of the rows under the header, which is `head[top]`."""
 
 
 def open_source(
-    table: object, known: Callable[[str], bool], encoding: str | None, names: Iterable[str]
+    table: object, known: Callable[[str], int], encoding: str | None, names: Iterable[str]
 ) -> Source:
-    """A file, a frame or cells. `known` tells a header by its `squash`."""
+    """A file, a frame or cells. `known` says how likely some text is as a header."""
     if not isinstance(table, Path):
         columns = named_columns(table)
         return _Cells(raw_rows(table)) if columns is None else _Frame(columns)
@@ -43,13 +47,14 @@ def open_source(
     return Delimited(table, known, encoding, names)
 
 
-def _data_sheet(path: Path, known: Callable[[str], bool]) -> Source:
+def _data_sheet(path: Path, known: Callable[[str], int]) -> Source:
     sheets = workbooks.read_sheets(path, ["Data"]) or workbooks.read_sheets(path)
     found = {name: _Cells(raw_rows(grid)) for name, grid in sheets.items() if grid}
     if len(found) > 1:
-        fitting = {
-            name: each for name, each in found.items() if find_header(each.head, known)[1][0]
-        }
+        fitting: dict[str, _Cells] = {}
+        for likely in (lambda text: known(text) > 1, known):
+            heads = found.items()
+            fitting = fitting or {n: e for n, e in heads if find_header(e.head, likely)[1][0]}
         found = {name: each for name, each in fitting.items() if key(name) != "lines"} or found
     if len(found) > 1:
         names = ", ".join(list(found)[:10])
@@ -89,12 +94,23 @@ def _block(
     return Block(columns, rows[~empty], np.flatnonzero(labelled[~empty]).astype(np.uint32))
 
 
+def _first_cells(values: Sequence[object]) -> list[Cell]:
+    """None if they are not cells. That is a fault only in a column that is used."""
+    try:
+        return [frame_cell(value) for value in values[:HEAD_ROWS]]
+    except InputError:
+        return []
+
+
 class _Cells:
     commas = False
 
     def __init__(self, rows: Sequence[Sequence[object]]) -> None:
         self._rows = rows
         self.head: Sequence[Sequence[Cell]] = as_grid(rows[:HEAD_ROWS])
+
+    def sample(self, top: int) -> Sequence[Sequence[Cell]]:
+        return self.head[top + 1 :]
 
     def read(self, top: int, wanted: Sequence[int], mark: str | None) -> Block:
         body, width = self._rows[top + 1 :], len(self.head[top])
@@ -116,6 +132,9 @@ class _Frame:
     def __init__(self, columns: list[tuple[str, Any]]) -> None:
         self._columns = columns
         self.head: Sequence[Sequence[Cell]] = [[name for name, _ in columns]]
+
+    def sample(self, top: int) -> Sequence[Sequence[Cell]]:
+        return list(zip_longest(*(_first_cells(values) for _, values in self._columns)))
 
     def read(self, top: int, wanted: Sequence[int], mark: str | None) -> Block:
         lengths = {self._columns[at][0]: len(self._columns[at][1]) for at in wanted}
@@ -140,8 +159,17 @@ class _Parquet:
         self._path = path
         self._names: list[str] = self._with_file(lambda file: file.schema_arrow.names)
         self.head: Sequence[Sequence[Cell]] = [self._names]
+        self._asked: set[int] = set()
+
+    def sample(self, top: int) -> Sequence[Sequence[Cell]]:
+        first = self._with_file(lambda file: next(file.iter_batches(HEAD_ROWS), None))
+        return [] if first is None else _Frame(named_columns(first) or []).sample(0)
 
     def read(self, top: int, wanted: Sequence[int], mark: str | None) -> Block:
+        # A row is empty by the columns that are read, so a later read must include the earlier.
+        self._asked |= set(wanted)
+        wanted = sorted(self._asked)
+
         def columns(file: Any) -> object:
             most = min(limits.SCENARIOS, limits.VALUES // len(wanted))
             limits.within("rows", file.metadata.num_rows, most)

@@ -11,6 +11,7 @@ from cession.model import Range
 from cession.tables.cells import Cell, choose, clipped, spellings, squash, to_names
 from cession.tables.formats.text import model_text
 from cession.tables.grids import to_cell
+from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.numbers import to_number
 from cession.tables.options import MODEL_SETTINGS
 from cession.tables.treaties import SEARCHABLE, TREATY_SPELLINGS
@@ -25,7 +26,7 @@ _KEYS = spellings(
     title="note",
     description="note",
 )
-_ONLY_SETTINGS = {squash(each.name) for each in MODEL_SETTINGS} - {"data"}
+_ONLY_SETTINGS = {squash(each.name) for each in MODEL_SETTINGS} - {*LINE_SPELLINGS}
 _ENDS = ({"from", "to"}, {"min", "max"}, {"low", "high"})
 
 

@@ -11,12 +11,11 @@ HEAD_ROWS = 100
 
 ROLES: dict[str, tuple[str, ...]] = {
     "year": ("yearid", "year", "simyear", "simulationyear", "lossyear", "accidentyear"),
-    "period": ("period", "periodno"),
+    "simulation": ("period", "periodno"),
     "date": ("date", "lossdate", "dateofloss", "accidentdate", "eventdate", "claimdate"),
     "event": ("eventid", "event", "eventno", "eventnumber"),
     "id": ("id",),
     "rate": ("rate", "eventrate", "annualrate"),
-    "frequency": ("frequency", "annualfrequency", "freq", "lambda"),
     "weight": ("weight", "weights"),
     "probability": ("probability", "probabilities", "prob"),
     "loss": (
@@ -39,7 +38,7 @@ ROLES: dict[str, tuple[str, ...]] = {
     "model": ("modelcode",),
     "catalogue": ("catalogtypecode",),
 }
-"""The headers that have a meaning, without spacing. The first that a table has is the one used."""
+"""The usual names of each role, without spacing. The first that a table has is the one used."""
 
 KNOWN = frozenset(name for names in ROLES.values() for name in names)
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
@@ -52,24 +51,35 @@ def header_text(cell: object) -> str:
     return str(cell).removesuffix(".0") if isinstance(cell, int | float) else ""
 
 
+def without_unit(header: str) -> str:
+    """A header without a unit in brackets at its end."""
+    return _UNIT.sub("", header[:300]) or header[:300]
+
+
 def forms(header: str) -> tuple[str, str]:
     """What a header matches: itself, and failing that, itself without a unit such as (EUR)."""
-    return squash(header[:300]), squash(_UNIT.sub("", header[:300]))
+    return squash(header[:300]), squash(without_unit(header))
 
 
 def find_header(
-    head: Sequence[Sequence[Cell]], known: Callable[[str], bool]
+    head: Sequence[Sequence[Cell]], known: Callable[[str], int]
 ) -> tuple[int, tuple[int, int]]:
-    """The first row with most `known` names, and then most words. Also those two counts."""
+    """The first row whose names are best `known`, and then has most words. Also those two."""
+
+    def worth(text: str) -> int:
+        return max(map(known, (text, *forms(text))))
+
     best = 0, (0, 0)
     for index, row in enumerate(head):
-        words = [cell for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
-        names = {form for word in words for form in forms(word) if known(form)}
+        filled = [cell for cell in row if cell not in (None, "")]
+        words = [cell for cell in filled if isinstance(cell, str) and not is_number(cell)]
         # Only in a row with words, or the first, can a number be a line's name.
-        if words or best[1] == (0, 0):
-            names |= {text for cell in row if (text := header_text(cell)).isdigit() and known(text)}
-        if (score := (len(names), len(words))) > best[1]:
+        coded = [text for cell in filled if (text := header_text(cell)).isdigit() and known(text)]
+        names = {*words, *(coded if words or best[1] == (0, 0) else ())}
+        if len(words) + len(coded) < min(len(filled), best[1][1]):
+            # Numbers, and fewer words than the row above, are data, whatever those words are.
+            if best[1][0] and not words:
+                break
+        elif (score := (sum(map(worth, names)), len(words))) > best[1]:
             best = index, score
-        elif best[1][0] and not words and any(cell not in (None, "") for cell in row):
-            break
     return best

@@ -1,6 +1,6 @@
-"""A data table, opened: its columns by name or by role, read once for all the lines that use it."""
+"""A data table, opened: its columns by name or by role, and what has been made of it so far."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
 from itertools import chain
@@ -12,39 +12,69 @@ from numpy.typing import NDArray
 from cession.errors import InputError, place, unknown, warn
 from cession.model.checks import Floats
 from cession.model.losses import Whole
-from cession.tables.cells import clipped, squash, to_text
+from cession.tables.cells import Cell, CellError, clipped, mismatch, squash, tidy, to_text
 from cession.tables.formats.columns import Block, Column, Decimals
 from cession.tables.formats.delimited import Delimited
 from cession.tables.formats.sources import open_source
 from cession.tables.formats.text import to_encoding
 from cession.tables.meaning import totals
 from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, header_text
-from cession.tables.numbers import decimal_mark
+from cession.tables.meaning.names import Clue, Rank, clues
+from cession.tables.meaning.statement import Statement, quoted, to_items, to_kind, to_roles
+from cession.tables.meaning.units import Unit, is_units_row
+from cession.tables.meaning.values import Look, clue_of
+from cession.tables.numbers import decimal_mark, readings
 from cession.tables.settings import Settings
 
 
 class DataTable:
     """`names` are the columns that lines may ask for. A column that one names has no other role.
 
-    `load` reads the columns that are wanted. Errors are placed with `place`.
+    Each other column has at most one role, from `stated` or the settings, or else from its name
+    and its first values. `load` reads the columns that are wanted, and leaves out the rows that
+    are not data. `used` and `notes` gather how it was read. Errors are placed with `place`.
+    `labels` are those that lines select rows by, which are then not taken for totals.
     """
 
-    def __init__(self, table: object, settings: Settings, names: Iterable[str]) -> None:
-        names = list(names)
-        wanted = {squash(name) for name in names}
+    def __init__(
+        self,
+        table: object,
+        settings: Settings,
+        names: Iterable[str],
+        stated: Statement | None = None,
+        labels: Iterable[str] = (),
+    ) -> None:
+        self._names = list(names)
         self.title = table.name if isinstance(table, Path) else "Data"
+        self.stated = stated or stated_in(settings)
+        self.select = settings.read("select", to_items) or ()
+        self.asked_for = _labels([*self._names, *labels, *self.select])
+        self.used: dict[int, str] = {}
+        self.notes: list[str] = []
         self._mark = settings.word("decimal")
-        encoding = settings.read("encoding", lambda cell: to_encoding(to_text(cell)))
+        self._totals = settings.word("totals_rows")
+        self._open(table, settings.read("encoding", lambda cell: to_encoding(to_text(cell))))
+        sample = [row for row in self._source.sample(self._top) if any(map(_filled, row))]
+        self._units = sample.pop(0) if sample and is_units_row(sample[0], sample[1:]) else ()
+        self._shown = decimal_mark(chain.from_iterable(sample))
+        self._sample = sample
+        self._looks: dict[int, Look] = {}
+        self.clues = self._clues()
+        self._block = Block({}, np.empty(0, np.uint32), np.empty(0, np.uint32))
+        self._later: dict[int, Block] = {}
 
-        def known(form: str) -> bool:
-            return form in wanted or form in KNOWN
+    def _open(self, table: object, encoding: str | None) -> None:
+        wanted = {squash(name) for name in (*self._names, *(h for _, h in self.stated.roles))}
+
+        def known(text: str) -> int:
+            return 2 if text in wanted or text in KNOWN else int(bool(clues(text[:100])))
 
         with self.place():
-            self._source = open_source(table, known, encoding, names)
+            self._source = open_source(table, known, encoding, self._names)
             head = self._source.head
             self._top, score = find_header(head, known)
             if not any(score):
-                empty = all(cell in (None, "") for cell in chain.from_iterable(head))
+                empty = not any(map(_filled, chain.from_iterable(head)))
                 raise InputError("is empty" if empty else "has no header. Name each column")
         self.headers = [header_text(cell) for cell in head[self._top]]
         self._positions: dict[str, list[int]] = {}
@@ -53,9 +83,26 @@ class DataTable:
             for at, header in enumerate(self.headers):
                 found.setdefault(forms(header)[level], []).append(at)
             self._positions |= found
-        self._claimed = wanted - set(ROLES["loss"])
-        self._shown = decimal_mark(chain.from_iterable(head[self._top + 1 :]))
-        self._block = Block({}, np.empty(0, np.uint32), np.empty(0, np.uint32))
+
+    def _clues(self) -> dict[int, Clue]:
+        stated: dict[int, Clue] = {}
+        for role, header in self.stated.roles:
+            if (at := self.find(header)) is None:
+                if self.stated.strict:
+                    raise self.missing(header)
+            elif stated.setdefault(at, Clue(role, Rank.STATED)).role != role:
+                cause = f"{clipped(header)} is stated to be both {stated[at].role} and {role}"
+                raise InputError(cause, self.title)
+        taken = {clue.role for clue in stated.values()}
+        claimed = {squash(name) for name in self._names} - set(ROLES["loss"])
+        own = {at for name in claimed for at in self._positions.get(name, ())}
+        found = {
+            at: clue
+            for at, header in enumerate(self.headers)
+            if at not in own and at not in stated
+            if (clue := clue_of(header, self.look(at))) and clue.role not in taken
+        }
+        return found | stated
 
     @contextmanager
     def place(self, column: int | None = None) -> Iterator[None]:
@@ -84,14 +131,53 @@ class DataTable:
             raise InputError(f"two columns have the same name: {both}", self.title)
         return found[0] if found else None
 
-    def every(self, role: str) -> list[int]:
-        """The columns that could have a role, the usual one first."""
-        found = (self.find(name) for name in ROLES[role] if name not in self._claimed)
-        return list(dict.fromkeys(at for at in found if at is not None))
+    def every(self, role: str, worst: Rank = Rank.REMOTE) -> list[int]:
+        """The columns that could have a role, the likeliest first."""
+        usual = ROLES.get(role, ())
 
-    def role(self, role: str) -> int | None:
+        def order(at: int) -> tuple[Rank, int]:
+            if (rank := self.clues[at].rank) != Rank.USUAL:
+                return rank, 0
+            form = next(each for each in forms(self.headers[at]) if each in usual)
+            return rank, usual.index(form) * 2 + (self.find(form) != at)
+
+        found = (at for at, clue in self.clues.items() if clue.role == role and clue.rank <= worst)
+        return sorted(found, key=order)
+
+    def role(self, role: str, worst: Rank = Rank.CLEAR) -> int | None:
         """The column that has a role."""
-        return next(iter(self.every(role)), None)
+        return next(iter(self.every(role, worst)), None)
+
+    def look(self, at: int) -> Look:
+        """What a column's first values look like."""
+        if at not in self._looks:
+            self._looks[at] = Look.of(self.first_cells(at))
+        return self._looks[at]
+
+    def first_cells(self, at: int) -> list[Cell]:
+        """A column's cells in the first rows."""
+        return [row[at] for row in self._sample if at < len(row)]
+
+    def name(self, at: int) -> str:
+        """A column's header, as a message or a statement gives it."""
+        return quoted(self.headers[at]) or f"column {at + 1}"
+
+    def named(self, at: int) -> bool:
+        """Whether a line asks for the column by its name."""
+        return any(at in self._positions.get(squash(name), ()) for name in self._names)
+
+    def note(self, message: str) -> None:
+        """Record a choice that was made, which is in no doubt."""
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def unit(self, at: int) -> Unit:
+        """The unit that a column's header, second header or cells give it."""
+        second = self._units[at] if at < len(self._units) else None
+        below = Unit.of(second) if isinstance(second, str) else Unit()
+        texts = (cell for cell in self.first_cells(at) if isinstance(cell, str))
+        signs = next(filter(None, (readings(text)[2] for text in texts)), "")
+        return Unit.of(self.headers[at]) | below | Unit(signs)
 
     def missing(self, name: str) -> InputError:
         """The error for a column that is not there."""
@@ -101,24 +187,31 @@ class DataTable:
             cause += f" The file was read as {encoding}: the setting encoding changes that."
         return InputError(cause, self.title)
 
-    def load(self, wanted: Iterable[int | None]) -> None:
-        """Read these columns."""
+    def load(self, wanted: Iterable[int | None], amounts: Sequence[int] | None = None) -> None:
+        """Read these columns. Totals are told by `amounts`: by default, those asked for by name."""
+        columns = sorted({at for at in wanted if at is not None})
+        if amounts is None:
+            named = {self.find(name) for name in self._names} | {*self.every("loss")}
+            amounts = [at for at in columns if at in named]
         with self.place():
-            self._refuse_units()
-            columns = sorted({at for at in wanted if at is not None})
-            self._block = block = self._source.read(self._top, columns, self._mark)
-            if not len(block.rows):
+            self._refuse_second_header()
+            self._block = self._source.read(self._top, columns, self._mark)
+            if not len(self.rows):
                 raise InputError("has no rows under its header")
-            totals.refuse_labelled(block)
             if sum(map(bool, self.headers)) == 1:
                 self._mind_gaps()
+            if self._units:
+                self.note(f"Row {self.rows[0]} is a second header.")
+                self._block = self.where(self.rows != self.rows[0])._block
+            if amounts:
+                self._block = totals.data_rows(self, amounts, self._totals)._block
 
-    def _refuse_units(self) -> None:
+    def _refuse_second_header(self) -> None:
         rows = self._source.head[self._top + 1 : self._top + 3]
         texts = [" ".join(str(cell) for cell in row if cell is not None).strip() for row in rows]
         digits = [any(map(str.isdigit, text)) for text in texts]
-        if len(self.headers) > 1 and digits == [False, True] and texts[0]:
-            cause = f"has no numbers ({clipped(texts[0])}). If it is a row of units, delete it"
+        if len(self.headers) > 1 and digits == [False, True] and texts[0] and not self._units:
+            cause = f"has no numbers ({clipped(texts[0])}). If it is a second header, delete it"
             raise InputError(cause, row=self._top + 2)
 
     def _mind_gaps(self) -> None:
@@ -137,41 +230,60 @@ class DataTable:
         """The number of each row, as the user counts."""
         return self._block.rows
 
+    @property
+    def labelled(self) -> NDArray[np.bool_]:
+        """Which rows have a label such as Total, in any column."""
+        marks = np.zeros(len(self.rows), bool)
+        marks[self._block.totals] = True
+        return marks
+
+    @property
+    def loaded(self) -> list[int]:
+        """The columns that have been read."""
+        return list(self._block.columns)
+
+    def fetch(self, wanted: Iterable[int]) -> None:
+        """Read more columns, in one more pass over the file."""
+        absent = [at for at in wanted if at not in self._block.columns]
+        if unread := [at for at in absent if at not in self._later]:
+            with self.place():
+                block = self._source.read(self._top, unread, self._mark)
+            self._later |= dict.fromkeys(unread, block)
+        for at in absent:
+            column, rows = self._later[at].columns[at], self._later[at].rows
+            same = len(rows) == len(self.rows)
+            self._block.columns[at] = column if same else column.take(rows.searchsorted(self.rows))
+
     def column(self, at: int) -> Column:
-        """A loaded column's cells."""
+        """A column's cells."""
+        self.fetch([at])
         return self._block.columns[at]
 
     def where(self, keep: NDArray[np.bool_]) -> "DataTable":
         """The table with only some of its rows."""
         if keep.all():
             return self
-        labelled = np.zeros(len(keep), bool)
-        labelled[self._block.totals] = True
         part = copy(self)
         part._block = Block(
             {at: column.take(keep) for at, column in self._block.columns.items()},
             self.rows[keep],
-            np.flatnonzero(labelled[keep]).astype(np.uint32),
+            np.flatnonzero(self.labelled[keep]).astype(np.uint32),
         )
         return part
 
-    def numbers(self, at: int) -> Floats:
-        """A column in which every cell must be a number."""
+    def numbers(self, at: int, strict: bool = True) -> Floats:
+        """A column of numbers. Any other cell is refused if `strict`, and is otherwise NaN."""
         shown = self._shown
         if shown is None and self.column(at).texts:
             marks = {each.mark or decimal_mark(each.texts) for each in self._block.columns.values()}
             shown = marks.pop() if len(marks := marks - {None}) == 1 else None
         with self.place(at):
             decimals = Decimals(self._mark, shown, self._source.commas)
-            return self.column(at).numbers(self.rows, decimals)
+            return self.column(at).numbers(self.rows, decimals, strict)
 
     def losses(self, at: int) -> Floats:
-        """A column of losses, with no subtotal among them."""
-        values = self.numbers(at)
-        with self.place():
-            totals.refuse_sums(values, self.rows, self._block.totals)
-            totals.refuse_means(values, self.rows, self._block.totals)
-        return values
+        """A column of losses."""
+        return self.numbers(at)
 
     def whole(self, at: int, values: Floats | None = None) -> Whole:
         """A column of whole numbers."""
@@ -188,15 +300,22 @@ class DataTable:
             with self.place(at):
                 raise InputError(f"needs {wanted}, but is {shown}", row=int(self.rows[row]))
 
-    def groups(self, at: int) -> tuple[list[str], Whole]:
-        """The distinct labels of a column, and each row's position among them."""
+    def groups(self, at: int, strict: bool = True) -> tuple[list[str], Whole]:
+        """The distinct labels of a column, and each row's position among them.
+
+        A blank is refused if `strict`, and is otherwise the label that is empty text.
+        """
         column = self.column(at)
         with self.place(at):
-            texts = column.read(_label, self.rows)
+            texts = column.read(_label if strict else _any_label, self.rows)
         numbers = np.unique(column.values[~np.isnan(column.values)])
         labels = [*(f"{number:.15g}" for number in numbers.tolist()), *texts.values()]
         distinct: dict[str, tuple[int, str]] = {}
-        merged = [distinct.setdefault(squash(each), (len(distinct), each))[0] for each in labels]
+        keys = [*labels[: len(numbers)], *map(squash, texts.values())]
+        merged = [
+            distinct.setdefault(key, (len(distinct), label))[0]
+            for key, label in zip(keys, labels, strict=True)
+        ]
         positions = np.searchsorted(numbers, column.values)
         if texts:
             after = np.zeros(len(column.texts) + 1, np.int64)
@@ -205,5 +324,25 @@ class DataTable:
         return [label for _, label in distinct.values()], np.array(merged, np.int64)[positions]
 
 
-def _label(cell: object) -> str:
-    return to_text(cell or None)  # type: ignore[arg-type]
+def stated_in(settings: Settings, strict: bool = True) -> Statement:
+    """What the settings state of every data table."""
+    roles = settings.read("columns", to_roles) or ()
+    return Statement(settings.read("data_kind", to_kind), roles, strict)
+
+
+def _labels(items: Sequence[str]) -> set[str]:
+    return {squash(item.rpartition("=")[2].strip(' "')) for item in items}
+
+
+def _filled(cell: Cell) -> bool:
+    return cell is not None and not (isinstance(cell, str) and not cell.strip())
+
+
+def _label(cell: Cell) -> str:
+    if isinstance(cell, CellError) or not _filled(cell):
+        raise mismatch("text", cell)
+    return to_text(cell) if isinstance(cell, str) else str(cell)
+
+
+def _any_label(cell: Cell) -> str:
+    return "" if cell is None else cell.code if isinstance(cell, CellError) else tidy(str(cell))

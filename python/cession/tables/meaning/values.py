@@ -1,0 +1,146 @@
+"""What a column's first values look like, and the role that they and its name agree on."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cession.model.checks import Floats
+from cession.tables.cells import Cell, is_blank, squash
+from cession.tables.formats import dates
+from cession.tables.meaning import names
+from cession.tables.meaning.names import Clue, Rank
+from cession.tables.meaning.units import currency_of, scale_of
+from cession.tables.numbers import readings
+
+MISSING = frozenset(("", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "nil", "?", "."))
+"""What is written for nothing, after `squash`, which leaves no trace of a dash."""
+_VIEWS = """gross net groundup fgu gu gr gul il ri rl ceded retained netprecat netofprecat brutto
+netto grossloss netloss grounduploss insuredloss mean analytical sampled median"""
+"""Labels that each stand for one way to see the same loss."""
+COUNTED = re.compile(r"[^\W\d]{1,12}[ _#.-]{0,2}(\d{1,9})")
+"""A number after a word, as in Sim 12 or AY2019."""
+PART_OF_YEAR = re.compile(r"((?:19|20)\d\d)(?:[-/]\d\d?|[-/]20\d\d|[- ]?[QHM]\d\d?)")
+_AMOUNTS = (
+    *("loss", "sd", "independent_sd", "correlated_sd", "cv", "variance", "exposure", "limit"),
+    *("deductible", "weight", "rate", "probability", "exceedance", "return_period"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """A column's first cells that are not blank: its numbers, its dates and its other texts."""
+
+    numbers: Floats
+    dates: int
+    texts: tuple[str, ...]
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> "Look":
+        """The look of some cells."""
+        numbers, count, texts = [], 0, []
+        for cell in cells:
+            if isinstance(cell, str):
+                point, comma, _ = readings(cell)
+                if (value := comma if point is None else point) is not None:
+                    numbers.append(value)
+                elif dates.written(cell):
+                    count += 1
+                elif not is_blank(cell) and squash(cell[:100]) not in MISSING:
+                    texts.append(cell.strip())
+            elif isinstance(cell, int | float) and not isinstance(cell, bool):
+                numbers.append(float(cell) if abs(cell) < 1e300 else np.inf)
+            elif dates.written(cell):
+                count += 1
+        return cls(np.array(numbers), count, tuple(texts))
+
+    @property
+    def empty(self) -> bool:
+        """Whether there is nothing to go by."""
+        return not (len(self.numbers) or self.dates or self.texts)
+
+    @property
+    def numeric(self) -> bool:
+        """Whether most are numbers. A few words may be a total's label, or slips."""
+        return len(self.numbers) > self.dates + len(self.texts)
+
+    @property
+    def dated(self) -> bool:
+        """Whether most are dates."""
+        return self.dates > len(self.numbers) + len(self.texts)
+
+    @property
+    def whole(self) -> bool:
+        """Whether they are whole numbers, from 0."""
+        return self.numeric and bool((self.numbers == abs(np.floor(self.numbers))).all())
+
+    @property
+    def fractions(self) -> bool:
+        """Whether they lie from 0 to 1, and are not just those two."""
+        return self.numeric and not self.whole and self.between(0, 1)
+
+    def between(self, low: float, high: float) -> bool:
+        """Whether they are numbers in a range."""
+        return self.numeric and bool(low <= self.numbers.min() and self.numbers.max() <= high)
+
+    def mostly(self, pattern: re.Pattern[str]) -> bool:
+        """Whether most are texts of one form."""
+        count = sum(bool(pattern.fullmatch(text)) for text in self.texts)
+        return 2 * count > len(self.numbers) + self.dates + len(self.texts)
+
+
+def clue_of(header: str, look: Look) -> Clue | None:
+    """The first role that the name suggests and the values bear out, or else the values' own."""
+    suggested = names.clues(header)
+    if look.texts and not len(look.numbers) and {*map(squash, look.texts)} <= {*_VIEWS.split()}:
+        usual = suggested and suggested[0].role in ("perspective", "line")
+        return suggested[0] if usual else Clue("perspective", Rank.VALUES)
+    for clue in suggested:
+        if _fits(clue, look):
+            return clue
+    if look.dated:
+        when = names.words(header) & {"accident", "loss", "event", "date", "day"}
+        late = names.words(header) & {"report", "payment", "paid", "underwriting"}
+        return Clue("date", Rank.REMOTE if late else Rank.CLEAR if when else Rank.VALUES)
+    if look.texts and not len(look.numbers):
+        if all(map(currency_of, look.texts)):
+            return Clue("currency", Rank.VALUES)
+        if "run" in names.words(header):
+            return Clue("view", Rank.LIKELY)
+    if look.whole and look.between(1950, 2100) and header:
+        return Clue("year", Rank.VALUES)
+    return None
+
+
+def _fits(clue: Clue, look: Look) -> bool:
+    role, usual = clue.role, clue.rank == Rank.USUAL
+    if role in ("year", "simulation"):
+        worded = look.mostly(COUNTED) or look.mostly(PART_OF_YEAR)
+        if usual:
+            return (
+                look.empty or worded or bool(len(look.numbers)) or (role == "year" and look.dated)
+            )
+        if role == "simulation" or clue.rank == Rank.CLEAR:
+            return look.whole or worded
+        # Years insured is a length of time.
+        return worded or (look.whole and look.between(1800, 2200))
+    if role == "date":
+        coded = look.numeric and not np.isnan(dates.from_numbers(look.numbers)[0]).any()
+        return usual or coded or look.dated or look.mostly(PART_OF_YEAR)
+    if role in _AMOUNTS:
+        if usual:
+            return role == "loss" or look.empty or bool(len(look.numbers))
+        if role == "rate":
+            return look.numeric and not look.whole and look.between(0, np.inf)
+        return look.numeric
+    if role in ("month", "day", "sequence"):
+        return look.between(0, {"month": 12, "day": 367}.get(role, np.inf))
+    if role == "currency":
+        return bool(look.texts)
+    if role == "unit":
+        return any(scale_of(text) or currency_of(text) for text in look.texts)
+    if role == "claim":
+        # Under Claim or Claims, numbers may be the amounts.
+        return not look.numeric or (look.whole and bool((np.diff(look.numbers) >= 0).all()))
+    return usual or not look.dated or role in (names.OTHER, "view")

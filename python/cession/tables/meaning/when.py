@@ -1,0 +1,120 @@
+"""A column's years, and the days within them."""
+
+import numpy as np
+
+from cession.errors import InputError
+from cession.model.checks import Floats
+from cession.model.losses import Whole
+from cession.tables.cells import Cell, mismatch
+from cession.tables.formats import dates
+from cession.tables.formats.columns import or_nan
+from cession.tables.meaning.names import Rank
+from cession.tables.meaning.table import DataTable
+from cession.tables.meaning.values import COUNTED, PART_OF_YEAR
+from cession.tables.numbers import readings
+
+
+def read_years(table: DataTable, at: int) -> Whole:
+    """Each row's year, from years or dates."""
+    column = table.column(at)
+    with table.place(at):
+        years = column.filled(_year, table.rows)
+    if _holds_dates(table, at):
+        years = np.where(years > 9999, dates.from_numbers(years)[0], years)
+        table.refuse(at, ~((years >= 1000) & (years <= 9999)) & ~np.isnan(column.values), "a date")
+    return table.whole(at, years)
+
+
+def years_if_any(table: DataTable, at: int) -> Floats:
+    """The same, with NaN for a cell that gives no year."""
+    years = table.column(at).filled(or_nan(_year), table.rows)
+    if _holds_dates(table, at):
+        return np.where(years > 9999, dates.from_numbers(years)[0], years)
+    return years
+
+
+def _holds_dates(table: DataTable, at: int) -> bool:
+    return at in table.clues and table.clues[at].role == "date"
+
+
+def _year(cell: Cell) -> float:
+    if (found := dates.written(cell)) and (found.year > 99 or f"{found.year:04}" in str(cell)):
+        return found.year
+    if isinstance(cell, str) and not found:
+        text = cell.strip()
+        # A year is whole, so 1,234 is not in doubt.
+        if values := [each for each in readings(text)[:2] if each is not None]:
+            return min(values, key=lambda value: (not value.is_integer(), -value))
+        if counted := PART_OF_YEAR.fullmatch(text) or COUNTED.fullmatch(text):
+            return int(counted[1])
+    raise mismatch("a year, or a date with all four digits of its year", cell)
+
+
+def order_columns(table: DataTable, year: int) -> list[int]:
+    """The columns that say in what order a year's rows happened."""
+    if (stated := table.role("sequence", Rank.STATED)) is not None:
+        return [stated]
+    dated = year if _holds_dates(table, year) else table.role("date", Rank.LIKELY)
+    if dated is not None:
+        return [dated]
+    parts = [at for role in ("month", "day") if (at := table.role(role)) is not None]
+    return parts or table.every("sequence")[:1]
+
+
+def read_days(table: DataTable, columns: list[int], years: Whole, order: str | None) -> Floats:
+    """When in its year each row happened, from 0. `order` is the setting date_order.
+
+    A claim may fall in the calendar year after its own, and is then later than 366.
+    """
+    if not _holds_dates(table, columns[0]):
+        first, *rest = (table.numbers(at, strict=False) for at in columns)
+        monthly = table.clues[columns[0]].role == "month"
+        days = dates.day_of_year(first, rest[0] if rest else np.ones(1)) if monthly else first
+    else:
+        own, days = _dated(table, columns[0], years, order)
+        if not np.isnan(own).all():
+            lag = own - years
+            # A model's dates may all be in one nominal year, whatever the simulated one.
+            if np.nanmax(lag) - np.nanmin(lag) > np.nanmax(own) - np.nanmin(own):
+                lag = own
+            days = days + dates.DAYS_IN_YEAR * (lag - np.nanmin(lag))
+    if (unknown := np.isnan(days)).any():
+        table.note(
+            f"{unknown.sum():,} rows, first row {table.rows[unknown.argmax()]}, have no "
+            f"{table.name(columns[0])}, and come last in their years."
+        )
+        days = np.where(unknown, np.max(days, where=~unknown, initial=0), days)
+    return days
+
+
+def _dated(table: DataTable, at: int, years: Whole, order: str | None) -> tuple[Floats, Floats]:
+    """The calendar year and the day of each date."""
+    column = table.column(at)
+    own, days = dates.from_numbers(column.values)
+    if not column.codes.size:
+        return own, days
+    found = [None, *map(dates.written, column.texts)]
+    parts = np.array([each[:5] if each else (np.nan,) * 4 + (0,) for each in found], float)
+    year, month, day, hours, either_way = parts.T
+    shown = {each.month_first for each in found if each} - {None}
+    if len(shown) > 1:
+        cause = "has dates with the day first and others with the month first"
+        raise InputError(cause, table.title, column=table.name(at))
+    plain = dates.day_of_year(month, day) + hours / 24
+    turned = np.where(either_way > 0, dates.day_of_year(day, month) + hours / 24, plain)
+    ways = [np.where(column.codes > 0, each[column.codes], days) for each in (plain, turned)]
+    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    own = np.where(column.codes > 0, year[column.codes], own)
+    if shown or order or not either_way.any():
+        return own, ways[bool(shown.pop()) if shown else order == "month first"]
+    orders = [np.lexsort((each, own, years)) for each in ways]
+    if np.array_equal(orders[0], orders[1]):
+        return own, ways[0]
+    for way, rows in zip(ways, orders, strict=True):
+        if np.array_equal(rows, np.argsort(years, kind="stable")):
+            return own, way  # the rows are in order of date
+    table.warn(
+        f"the dates in {table.name(at)} could have the day or the month first, which changes the "
+        "order of the claims. The day is taken to be first. If not, set date_order to month first."
+    )
+    return own, ways[0]
