@@ -7,6 +7,7 @@ from cession._engine import (
     programme,
     retentions,
     sampling,
+    search,
     split,
     treaties,
 )
@@ -21,6 +22,7 @@ __all__ = [
     "programme",
     "retentions",
     "sampling",
+    "search",
     "split",
     "treaties",
 ]

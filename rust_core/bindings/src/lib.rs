@@ -10,8 +10,10 @@ mod profiles;
 mod programme;
 mod retentions;
 mod sampling;
+mod search;
 mod split;
 mod treaties;
+mod valuer;
 
 use pyo3::prelude::*;
 
@@ -26,6 +28,7 @@ const PARTS: &[(&str, Register)] = &[
     ("programme", programme::register),
     ("retentions", retentions::register),
     ("sampling", sampling::register),
+    ("search", search::register),
     ("split", split::register),
     ("treaties", treaties::register),
 ];

@@ -10,13 +10,13 @@ use pyo3::prelude::*;
 const STAGE: &str = "Applying treaties";
 
 type Column<'py> = Bound<'py, PyArray1<f64>>;
-type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>);
-type GivenStep = (String, usize, Vec<usize>, bool, bool);
+pub type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>);
+pub type GivenStep = (String, usize, Vec<usize>, bool, bool);
 type Sets = Vec<Vec<usize>>;
 
 /// Read by name from Python's `Terms`.
 #[derive(FromPyObject)]
-struct GivenTerms {
+pub struct GivenTerms {
     basis: String,
     share: f64,
     attachment: f64,
@@ -26,7 +26,7 @@ struct GivenTerms {
     rates: Vec<f64>,
 }
 
-fn terms(given: GivenTerms) -> PyResult<Terms> {
+pub fn terms(given: GivenTerms) -> PyResult<Terms> {
     let GivenTerms {
         basis,
         share,
@@ -45,7 +45,7 @@ fn terms(given: GivenTerms) -> PyResult<Terms> {
     Ok(Terms { basis, share, attachment, limit, aggregate_deductible, aggregate_limit, rates })
 }
 
-fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyResult<Step> {
+pub fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyResult<Step> {
     match kind.as_str() {
         "line" => Ok(Step::Line(index)),
         "cede" => Ok(Step::Cede { treaty: index, of: strands }),
@@ -54,7 +54,7 @@ fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyResul
     }
 }
 
-fn group<'a>((lines, starts, sizes): &'a GivenClaims<'_>) -> PyResult<Claims<'a>> {
+pub fn group<'a>((lines, starts, sizes): &'a GivenClaims<'_>) -> PyResult<Claims<'a>> {
     Ok(Claims { lines: lines.clone(), starts: starts.as_slice()?, sizes: rows(sizes)? })
 }
 

@@ -19,12 +19,14 @@ pub mod measure;
 pub mod random;
 pub mod retentions;
 pub mod sampling;
+pub mod search;
 pub mod simd;
 pub mod simulate;
 pub mod split;
 pub mod tail;
 pub mod tilt;
 pub mod treaty;
+pub mod valuer;
 
 pub use control::Control;
 pub use error::{Error, Result};

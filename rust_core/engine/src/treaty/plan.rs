@@ -22,6 +22,7 @@ pub struct Book<'a> {
     pub claims: Vec<Claims<'a>>,
 }
 
+#[derive(Clone)]
 pub enum Step {
     /// Makes a strand of a line's gross loss.
     Line(usize),
@@ -137,7 +138,7 @@ impl Plan {
 }
 
 impl Book<'_> {
-    fn years(&self) -> Result<usize> {
+    pub fn years(&self) -> Result<usize> {
         let years = self.annual.first().map_or(0, |line| line.len());
         let fits = |group: &Claims| {
             group.starts.len() == years + 1
