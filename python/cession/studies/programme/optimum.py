@@ -1,18 +1,19 @@
 """The result of searching a programme's terms."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cession.model import Treaty
-from cession.model.checks import Floats
-from cession.studies.display import Chart, Output, Table, Unit, Value, show
-from cession.studies.programme.problem import Outcome, Term, assets_of
-from cession.studies.programme.solve import Best, admitted
+from cession.studies.display import Chart, Output, Table, Unit, show
+from cession.studies.programme.problem import Quantity, assets_of
+from cession.studies.programme.solve import Best
 from cession.studies.programme.trial import with_error
+from cession.studies.search.searcher import Searcher
+from cession.studies.search.terms import Term
 from cession.studies.totals import TOTALS, Totals
 from cession.valuation.cessions import held_bytes
 from cession.valuation.estimate import Lead
@@ -119,18 +120,13 @@ class TreatyOptimum(Totals):
         if len(problem.terms) == 1:
             return self._one_curve()
         terms = list(enumerate(problem.terms[:_CURVES]))
-
-        def objective(index: int, term: Term, place: float) -> float | None:
-            point = best.point.copy()
-            point[index] = min(term.low + place * (term.high - term.low), term.high)
-            outcome = admitted(problem, point)
-            return outcome.value(problem.objective) if isinstance(outcome, Outcome) else None
-
+        places, lines = np.linspace(0, 1, 21).tolist(), []
+        for index, term in terms:
+            before, after = best.point[:index].tolist(), best.point[index + 1 :].tolist()
+            lines += [[*before, term.at(place), *after] for place in places]
+        found = [each[0] if each else None for each in self._values([problem.objective], lines)]
         columns = [Output(label, label) for label in (problem.label(term) for _, term in terms)]
-        rows = tuple(
-            (place, *(objective(index, term, place) for index, term in terms))
-            for place in np.linspace(0, 1, 21).tolist()
-        )
+        rows = tuple((place, *found[row :: len(places)]) for row, place in enumerate(places))
         title = f"{self._aim} along each term, with the others at their best"
         return Table(title, (Output("place", "Place in the range", "share"), *columns), rows)
 
@@ -144,13 +140,17 @@ class TreatyOptimum(Totals):
         }
         if self.capital_cost is not None:
             quantities[Output("capital_cost", "Cost of capital")] = problem.objective
-        rows: list[tuple[Value, ...]] = []
-        values: Floats = np.union1d(np.linspace(term.low, term.high, 41), self.best.point)
-        for value in values.tolist():
-            if isinstance(outcome := admitted(problem, np.array([value])), Outcome):
-                rows.append((value, *map(outcome.value, quantities.values())))
+        values = np.union1d(np.linspace(term.low, term.high, 41), self.best.point).tolist()
+        found = self._values(list(quantities.values()), [[value] for value in values])
+        rows = [(value, *own) for value, own in zip(values, found, strict=True) if own]
         first = Output(term.name, problem.label(term), _unit(term))
         return Table(f"{self._aim} along the range", (first, *quantities), tuple(rows))
+
+    def _values(
+        self, quantities: Sequence[Quantity], points: Sequence[Sequence[float]]
+    ) -> list[list[float] | None]:
+        problem = self.best.problem
+        return Searcher(problem.question(quantities), problem.scenarios).score(points)
 
     @property
     def _aim(self) -> str:

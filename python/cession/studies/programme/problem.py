@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cession.errors import InputError
-from cession.model import Measure, Model, Range, Treaty
+from cession.model import Measure, Model, Treaty
 from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
-from cession.model.treaties import ends, price_column
 from cession.studies.pricing.cautions import cautions
 from cession.studies.programme.goal import LEAST_TOTAL, Goal
+from cession.studies.search.figures import Figure, Question, Risk
+from cession.studies.search.terms import Term, searched_terms, treaties_at
+from cession.studies.search.terms import piles as piles
+from cession.studies.search.terms import share_of as share_of
 from cession.valuation.assets import (
     Assessment,
     Standards,
@@ -28,20 +31,6 @@ from cession.valuation.cessions import Cessions, cede
 from cession.valuation.deposit import settle
 from cession.valuation.estimate import Estimate, estimate
 from cession.valuation.layout import Layout, layout
-
-
-class Term(NamedTuple):
-    """One searched term of the treaty at a position."""
-
-    treaty: int
-    name: str
-    low: float
-    high: float
-
-    def edge(self, value: float) -> str:
-        """The end of the range that a value is at, if any."""
-        near = 1e-6 * (self.high - self.low)
-        return "low" if value <= self.low + near else "high" if value >= self.high - near else ""
 
 
 @dataclass(frozen=True)
@@ -188,15 +177,19 @@ class Problem:
 
     def treaties_at(self, point: Floats) -> tuple[Treaty, ...]:
         """The treaties with these terms. A premium is for the top of its share's range."""
-        changes: dict[int, dict[str, Any]] = {}
-        for term, value in zip(self.terms, point.tolist(), strict=True):
-            changes.setdefault(term.treaty, {})[term.name] = value
-            if (premium := self.treaties[term.treaty].premium) is not None:
-                changes[term.treaty]["premium"] = premium * value / term.high
-        return tuple(
-            replace(treaty, **changes[index]) if index in changes else treaty
-            for index, treaty in enumerate(self.treaties)
-        )
+        return treaties_at(self.treaties, self.terms, point.tolist())
+
+    def question(self, quantities: Sequence[Quantity]) -> Question:
+        """These quantities, as the figures of a search."""
+
+        def figure(quantity: Quantity) -> Figure:
+            measures = quantity.measures.items()
+            risks = {Risk(party, self.measure_of(party)): weight for party, weight in measures}
+            deposits = dict.fromkeys(quantity.premiums, 1.0)
+            return Figure(quantity.constant, risks, quantity.means, quantity.ceded, deposits)
+
+        figures = [figure(each) for each in quantities]
+        return Question(self.model, self.treaties, self.terms, figures, self.goal.loading)
 
     def label(self, term: Term) -> str:
         """A term's name for a reader."""
@@ -289,49 +282,3 @@ class Problem:
 def assets_of(parties: Sequence[str]) -> Quantity:
     """The sum of some parties' required assets."""
     return Quantity(dict.fromkeys(parties, 1.0))
-
-
-def searched_terms(treaties: Sequence[Treaty]) -> tuple[Term, ...]:
-    """The terms that have a range. A premium cannot follow any of them but the share."""
-    terms = []
-    for index, treaty in enumerate(treaties):
-        for name, term in treaty.ranges().items():
-            if term.low < term.high and (price := price_column(treaty)) and name != "share":
-                raise InputError(
-                    f"'{treaty.name or f'Treaty {index + 1}'}' has one {price} but a range for its "
-                    f"{name}. Leave the {price} blank, or give each quote as an alternative",
-                    "Treaties",
-                    column=price,
-                )
-            if term.low < term.high:
-                terms.append(Term(index, name, float(term.low), float(term.high)))
-    return tuple(terms)
-
-
-def piles(plan: Layout, treaties: Sequence[Treaty], searched: set[int]) -> set[tuple[int, ...]]:
-    """Sets of like treaties that cover the same part of a loss, one or more of them searched.
-
-    Their shares may sum to at most 1, or that part would be recovered twice.
-    """
-    found = set()
-    for meeting in plan.meetings:
-        towers: dict[object, dict[int, tuple[float, float]]] = {}
-        for index in meeting.treaties:
-            treaty = treaties[index]
-            terms = treaty.engine_form()
-            start, end = terms.attachment, (terms.attachment + terms.limit) * (1 - 1e-14)
-            seen = () if terms.basis == "quota" else plan.subjects[index]
-            # A layer with an aggregate deductible may be meant to back up another.
-            behind = getattr(treaty, "aggregate_deductible", 0.0)
-            towers.setdefault((terms.basis, seen, behind), {})[index] = start, end
-        for tower in towers.values():
-            for edge, _ in tower.values():
-                pile = tuple(each for each, (start, end) in tower.items() if start <= edge < end)
-                if len(pile) > 1 and not searched.isdisjoint(pile):
-                    found.add(pile)
-    return found
-
-
-def share_of(treaty: Treaty) -> Range:
-    """The least and the most that a treaty's share can be."""
-    return Range(*ends(getattr(treaty, "share")))  # noqa: B009

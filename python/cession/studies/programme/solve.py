@@ -1,7 +1,5 @@
 """The best terms of a problem: exactly where it is convex, and by a global search where not."""
 
-import itertools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -15,25 +13,12 @@ from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
 from cession.studies.programme.exact import Stakes
 from cession.studies.programme.goal import InfeasibleError
-from cession.studies.programme.problem import (
-    Limit,
-    Outcome,
-    Problem,
-    Quantity,
-    Term,
-    assets_of,
-    piles,
-    share_of,
-)
-from cession.studies.search.box import Score, search_box
-from cession.valuation.cessions import ROUNDING, ExcessiveCessionError
-from cession.valuation.subsets import errors_of, thin
+from cession.studies.programme.problem import Limit, Outcome, Problem, Quantity, assets_of
+from cession.studies.search.searcher import Searcher
+from cession.studies.search.terms import Term
+from cession.valuation.cessions import ExcessiveCessionError
+from cession.valuation.subsets import errors_of
 
-_PLACED_TWICE = 1e6
-"""The excess of terms that cannot stand, which is more than that of any broken limit."""
-_THIN_FROM = 20_000
-_TAILS = 1.5
-_SCOUTS = 24
 SWINGING = ("insurer", "reinsurer", "premium", "retention")
 """The figures that are not flat at an optimum."""
 
@@ -72,8 +57,7 @@ class Best:
         figures = (*sides, whole.premium, whole.ceded_part)
 
         def with_figures(point: Floats) -> Floats | None:
-            outcome = admitted(whole, point)
-            if not isinstance(outcome, Outcome):
+            if not (outcome := admitted(whole, point)):
                 return None
             return np.append(point, [outcome.value(each) for each in figures])
 
@@ -95,17 +79,10 @@ def solve(problem: Problem) -> Best:
     return solver.minimize(problem.objective, problem.limits) or solver.refuse()
 
 
-def admitted(problem: Problem, point: Floats) -> Outcome | float:
-    """The outcome of some terms or, if they place a part of a loss twice, by how much."""
-    treaties = problem.treaties_at(point) if problem.plan.meetings else ()
-    heaps = piles(problem.plan, treaties, {term.treaty for term in problem.terms})
-    over = sum(max(sum(share_of(treaties[each]).low for each in pile) - 1, 0) for pile in heaps)
-    if over > ROUNDING:
-        return over
-    try:
-        return problem.outcome(point)
-    except ExcessiveCessionError:
-        return 1.0
+def admitted(problem: Problem, point: Floats) -> Outcome | None:
+    """The outcome of some terms, unless they place a part of a loss twice."""
+    cessions = problem.question(()).admitted(problem.scenarios, point.tolist())
+    return cessions and Outcome(problem, cessions.party_losses(), cessions)
 
 
 def method_of(gap: float | None) -> str:
@@ -137,39 +114,23 @@ class _Solver:
             exact = self.stakes.minimize(objective, limits, [*map(convex_stand_in, self.measures)])
             if self.convex and exact is None:
                 return None
-            if self.convex and exact and isinstance(admitted(problem, exact.point), Outcome):
+            if self.convex and exact and admitted(problem, exact.point):
                 return Best(problem, *exact)
             starts += [exact.point] if exact else []
 
-        def score(on: Problem, point: Floats) -> Score:
-            if not isinstance(outcome := admitted(on, point), Outcome):
-                return Score(_PLACED_TWICE + outcome, math.inf)
-            return Score(
-                sum(self._excess(outcome, each) for each in limits), outcome.value(objective)
-            )
-
-        effort, finest = (1.0, 1e-7) if self.near is None else (0.05, 1e-4)
-        few = self._thinned
-        found = search_box(
-            lambda point: score(few, point),
-            problem.bounds,
-            starts=[start.tolist() for start in starts],
-            effort=effort,
-            finest=finest,
-        )
-        point, reached = found.point, score(problem, found.point)
-        if reached.excess or not math.isclose(reached.value, found.score.value, rel_tol=1e-12):
-            found = search_box(
-                lambda point: score(problem, point),
-                problem.bounds,
-                starts=[start.tolist() for start in (point, *starts)],
-                effort=0,
-                finest=finest,
-            )
-            point, reached = found.point, found.score
+        places = {id(each): place for place, each in enumerate(self._quantities)}
+        bounds = [(places[id(x.quantity)], x.most, self._unit(x)) for x in limits]
+        task = self._searcher.task(places[id(objective)], bounds)
+        task = task._replace(starts=[start.tolist() for start in starts])
+        if self.near is not None:
+            task = task._replace(explore=False, finest=1e-4)
+        found = self._searcher.find(task).best
+        point = np.array(found.values)
         if self.near is None and (polished := self._best_shares(point, objective)) is not None:
-            reached, point = min((score(problem, polished), polished), (reached, point), key=_first)
-        if reached.excess:
+            starts_now = [found.values, polished.tolist()]
+            found = self._searcher.find(task._replace(starts=starts_now, explore=False)).best
+            point = np.array(found.values)
+        if found.excess:
             return None
         return Best(problem, point) if problem.terms else Best(problem, point, 0.0)
 
@@ -209,32 +170,16 @@ class _Solver:
             nearest,
         )
 
-    def _excess(self, outcome: Outcome, limit: Limit) -> float:
-        unit = 1.0 if limit.name == "min_retention" else self.size
-        excess = (outcome.value(limit.quantity) - limit.most) / unit
-        return min(excess, _PLACED_TWICE / 10) if excess > 1e-13 else 0.0
+    def _unit(self, limit: Limit) -> float:
+        return 1.0 if limit.name == "min_retention" else self.size
 
     @cached_property
-    def _thinned(self) -> Problem:
-        """The problem on the scenarios that come near a tail in the box, and a few others."""
-        problem, scenarios = self.problem, self.problem.scenarios
-        levels = [measure.tail_level() or 0.0 for measure in self.measures]
-        if len(scenarios) < _THIN_FROM or min(levels) < 0.8 or not problem.terms:
-            return problem
-        low, high = np.array(problem.bounds).T
-        corners = itertools.islice(itertools.product((0, 1), repeat=len(low)), 8)
-        inside = np.random.default_rng(0).uniform(-0.2, 1.2, (_SCOUTS, len(low))).clip(0, 1)
-        needed = np.zeros(len(scenarios), dtype=bool)
-        for along in (*corners, np.ones(len(low)), *inside):
-            outcome = admitted(problem, np.minimum(low + along * (high - low), high))
-            if isinstance(outcome, Outcome):
-                for level, losses in zip(levels, outcome.losses.values(), strict=True):
-                    near = TVaR(1 - _TAILS * (1 - level)).gradient(losses, scenarios.weights) > 0
-                    # A loss that is nil in most years ties with all of them.
-                    needed |= near & (losses != 0)
-        if not 0 < needed.mean() < 0.6:
-            return problem
-        return problem.on(thin(scenarios, needed))
+    def _quantities(self) -> list[Quantity]:
+        return [self.problem.objective, *(limit.quantity for limit in self.problem.limits)]
+
+    @cached_property
+    def _searcher(self) -> Searcher:
+        return Searcher(self.problem.question(self._quantities), self.problem.scenarios)
 
     def _best_shares(self, point: Floats, objective: Quantity) -> Floats | None:
         """The point with its shares solved exactly, where holding the other terms allows that."""
@@ -257,7 +202,3 @@ class _Solver:
         polished = point.copy()
         polished[shares] = exact.point
         return polished
-
-
-def _first(pair: tuple[Score, Floats]) -> Score:
-    return pair[0]

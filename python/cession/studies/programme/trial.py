@@ -11,7 +11,7 @@ from cession.model import Model, Simulation, Treaty, moments
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.studies.display import Output, Value
-from cession.studies.programme.problem import searched_terms
+from cession.studies.search.terms import searched_terms
 from cession.valuation.alternatives import as_treaties
 from cession.valuation.assets import Standards, require_finite
 from cession.valuation.cessions import reach

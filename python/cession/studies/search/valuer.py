@@ -1,0 +1,152 @@
+"""A question in the form that the engine's valuer takes, which scores terms with no Python."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cession._engine import search as engine
+from cession.model import Treaty
+from cession.model.scenarios import Scenarios
+from cession.model.terms import Terms, ends
+from cession.studies.search.figures import Figure, Question
+from cession.studies.search.terms import like_treaties, share_of, treaties_at
+from cession.valuation import quotes
+from cession.valuation.cessions import overlap
+from cession.valuation.flows import Flow
+from cession.valuation.layout import Step
+
+_Price = tuple[str, Sequence[float], Sequence[tuple[int, float]]]
+_Sides = list[tuple[int, float, float]]
+
+
+class Programme(NamedTuple):
+    """The engine reads these by name. Its `valuer/programme.rs` says what each holds."""
+
+    treaties: Sequence[tuple[Terms, float | None, int | None, _Price]]
+    steps: Sequence[Step]
+    searched: Sequence[tuple[int, str, tuple[float, float, bool]]]
+    towers: Sequence[Sequence[int]]
+    losses: Sequence[tuple[Sequence[int], _Sides]]
+    event: Sequence[int]
+    risks: Sequence[tuple[int | None, tuple[str, float]]]
+    figures: Sequence[Sequence[float]]
+
+
+def valuer_of(question: Question, scenarios: Scenarios) -> engine.Valuer | None:
+    """None if the programme has a term or a price that only the plain route knows."""
+    prices = [_price(question, index) for index in range(len(question.treaties))]
+    if None in prices or any(term.name not in engine.TERMS for term in question.terms):
+        return None
+    parties = list(dict.fromkeys(risk.party for risk in question.risks if not risk.event))
+    towers, steps = _overlaps(question)
+    programme = Programme(
+        [
+            (*_written(treaty), price)
+            for treaty, price in zip(question.treaties, filter(None, prices), strict=True)
+        ],
+        steps,
+        [(each.treaty, each.name, (each.low, each.high, each.may_drop)) for each in question.terms],
+        towers,
+        [(_lines(question, party), _sides(question, party)) for party in parties],
+        question.event,
+        [
+            (None if risk.event else parties.index(risk.party), risk.measure.engine_form())
+            for risk in question.risks
+        ],
+        [_weights(question, scenarios, figure) for figure in question.figures],
+    )
+    claims = [(group.lines, group.starts, group.sizes) for group in scenarios.claims]
+    return engine.Valuer(programme, scenarios.annual, claims, scenarios.weights)
+
+
+def _written(treaty: Treaty) -> tuple[Terms, float | None, int | None]:
+    """Its terms, and apart from them the two that set a limit by way of another term."""
+    own = ends(getattr(treaty, "aggregate_limit", None))[0]
+    top = getattr(treaty, "exhaustion", None)
+    terms = treaty.engine_form()._replace(aggregate_limit=own)
+    return terms, None if top is None else ends(top)[0], getattr(treaty, "reinstatements", None)
+
+
+def _flow(treaty: Treaty) -> Flow:
+    return Flow(treaty.engine_form().commission, treaty.brokerage)
+
+
+def _price(question: Question, index: int) -> _Price | None:
+    model, plan, market = question.model, question.plan, question.market
+    treaties = treaties_at(question.treaties, question.terms, [x.high for x in question.terms])
+    treaty, share = treaties[index], treaties[index].engine_form().share
+    if (quoted := quotes.quote(model, plan, treaties, index)) is not None:
+        return ("quoted", [quoted / (share or 1)], []) if share or not quoted else None
+    if quotes.shares_premium(model, plan, treaties, index):
+        lines, earlier = quotes.covered_lines(plan, index), quotes.inuring_to(plan, treaties, index)
+        # A deposit that lies partly on other lines is split by its losses.
+        if not all(quotes.covered_lines(plan, each) <= lines for each in earlier):
+            return None
+        return "shared", [quotes.gross_premium(model, lines)], [(each, 1.0) for each in earlier]
+    if market and (curve := market.curves(treaties).get(index)):
+        kind, numbers = curve.family.engine_form(curve.parameters)
+        return kind, [*numbers, curve.markup(treaty), market.min_rate_on_line], []
+    load = 1 + (question.loading if treaty.loading is None else treaty.loading)
+    return "loaded", [load, _flow(treaty).fixed(received=True), 1 - treaty.brokerage], []
+
+
+def _lines(question: Question, party: str) -> list[int]:
+    return [line for line, owner in enumerate(question.plan.owners) if owner == party]
+
+
+def _sides(question: Question, party: str) -> _Sides:
+    """What a party's loss has of each treaty's ceded loss, and of its further premium."""
+    sides = ((index, question.plan.side(party, index)) for index in range(len(question.treaties)))
+    return [
+        (index, sign, 1.0 if sign < 0 else question.treaties[index].brokerage - 1)
+        for index, sign in sides
+        if sign
+    ]
+
+
+def _weights(question: Question, scenarios: Scenarios, figure: Figure) -> list[float]:
+    constant, amounts = figure.constant, np.zeros((len(question.treaties), 3))
+    for party, weight in figure.means.items():
+        lines = _lines(question, party)
+        constant += weight * scenarios.mean(scenarios.total(lines))[0] if lines else 0.0
+        for treaty, ceded, further in _sides(question, party):
+            amounts[treaty] += weight * ceded, 0.0, weight * further
+    for index, treaty in enumerate(question.treaties):
+        amounts[index, 0] += figure.ceded.get(index, 0.0)
+        amounts[index, 1] += figure.deposits.get(index, 0.0)
+        amounts[index, 1] += figure.outlays.get(index, 0.0) * _flow(treaty).fixed()
+    risks = (figure.risks.get(risk, 0.0) for risk in question.risks)
+    return [constant, *risks, *amounts.ravel().tolist()]
+
+
+def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
+    """Like treaties that may overlap, and the steps with a check wherever unlike ones may."""
+    plan, treaties = question.plan, question.treaties
+    searched, widest = {term.treaty for term in question.terms}, [*map(_widest, treaties)]
+    towers, steps = [], list(plan.steps)
+    for meeting in plan.meetings:
+        merged = list(widest)
+        for like in like_treaties(plan, treaties, meeting.treaties):
+            if overlap(plan, widest, meeting._replace(treaties=tuple(like))):
+                towers += [like] * (like not in towers and not searched.isdisjoint(like))
+                start = min(widest[each].attachment for each in like)
+                end = max(widest[each].attachment + widest[each].limit for each in like)
+                for each in like:
+                    span = widest[each]._replace(attachment=start, limit=end - start)
+                    merged[each] = span._replace(share=1 / len(like))
+        if overlap(plan, merged, meeting):
+            by_claim = any(treaties[each].basis == "claim" for each in meeting.treaties)
+            for step in meeting.steps:
+                steps[step] = steps[step]._replace(check_years=True, check_claims=by_claim)
+    return towers, steps
+
+
+def _widest(treaty: Treaty) -> Terms:
+    """A layer that holds all that the treaty could, at any terms."""
+    terms, top = treaty.engine_form(), getattr(treaty, "exhaustion", None)
+    highest = ends(getattr(treaty, "attachment", 0.0))[1] + ends(getattr(treaty, "limit", None))[1]
+    end = highest if top is None else ends(top)[1]
+    width = math.inf if end == math.inf else end - terms.attachment
+    return terms._replace(share=share_of(treaty).high, limit=width)
