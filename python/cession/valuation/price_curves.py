@@ -117,7 +117,7 @@ def fit(family: Family, covers: Sequence[Cover], costs: Sequence[float]) -> Para
     def errors(parameters: Floats) -> Floats:
         fitted = [family.cost(cover, tuple(parameters.tolist())) for cover in covers]
         with np.errstate(all="ignore"):
-            return np.log(np.array(fitted) / np.array(costs))
+            return np.log(np.divide(fitted, costs), dtype=float)
 
     parameters = np.array(family.start)
     found = errors(parameters)

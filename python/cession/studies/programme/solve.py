@@ -82,7 +82,7 @@ def solve(problem: Problem) -> Best:
 def admitted(problem: Problem, point: Floats) -> Outcome | None:
     """The outcome of some terms, unless they place a part of a loss twice."""
     cessions = problem.question(()).admitted(problem.scenarios, point.tolist())
-    return cessions and Outcome(problem, cessions.party_losses(), cessions)
+    return Outcome(problem, cessions.party_losses(), cessions) if cessions else None
 
 
 def method_of(gap: float | None) -> str:

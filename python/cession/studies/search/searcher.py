@@ -123,7 +123,7 @@ class Searcher:
 
     def _plain(self, point: Sequence[float], on: Scenarios | None = None) -> list[float] | None:
         cessions = self.question.admitted(on or self.scenarios, point)
-        return cessions and self.question.values(cessions)
+        return self.question.values(cessions) if cessions else None
 
     @cached_property
     def _sizes(self) -> list[int]:
@@ -150,7 +150,8 @@ class Searcher:
 
     @cached_property
     def _samples(self) -> list[Scenarios]:
-        question, scenarios, risks = self.question, self.scenarios, []
+        question, scenarios = self.question, self.scenarios
+        risks: list[tuple[tuple[str, float], Floats]] = []
         for point in self._scouts if self._sizes else ():
             if cessions := question.admitted(scenarios, point):
                 forms = (risk.measure.engine_form() for risk in question.risks)

@@ -111,8 +111,8 @@ def _weights(question: Question, scenarios: Scenarios, figure: Figure) -> list[f
     for party, weight in figure.means.items():
         lines = _lines(question, party)
         constant += weight * scenarios.mean(scenarios.total(lines))[0] if lines else 0.0
-        for treaty, ceded, further in _sides(question, party):
-            amounts[treaty] += weight * ceded, 0.0, weight * further
+        for index, ceded, further in _sides(question, party):
+            amounts[index] += weight * ceded, 0.0, weight * further
     for index, treaty in enumerate(question.treaties):
         amounts[index, 0] += figure.ceded.get(index, 0.0)
         amounts[index, 1] += figure.deposits.get(index, 0.0)
