@@ -1,5 +1,6 @@
 """The commands, gathered."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -10,9 +11,12 @@ from cession.cli import calc, excel, studies
 from cession.cli.batch import batch
 from cession.cli.demo import demo
 from cession.cli.fitting import fit
+from cession.cli.inspection import inspect
 from cession.cli.workbooks import repeat, scenarios, workbooks
 
 _START, _STUDIES, _SHEETS = "Start here", "Studies", "Spreadsheets"
+_ON_DATA: dict[str, Callable[..., None]] = {"fit": fit, "inspect": inspect}
+"""The studies whose file may be data, and not a model."""
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,7 +48,7 @@ app.command("optimize", help=studies.OPTIMIZE_HELP, rich_help_panel=_START)(stud
 app.command("optimise", help=studies.OPTIMIZE_HELP, hidden=True)(studies.command(None))
 for _study in jobs.STUDIES.values():
     app.command(_study.name, help=studies.help_of(_study), rich_help_panel=_STUDIES)(
-        fit if _study.name == "fit" else studies.command(_study.name)
+        _ON_DATA.get(_study.name) or studies.command(_study.name)
     )
 app.command(rich_help_panel=_STUDIES)(batch)
 app.command(rich_help_panel=_SHEETS)(repeat)

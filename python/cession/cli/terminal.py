@@ -83,6 +83,8 @@ def print_result(result: Result) -> None:
         elif isinstance(table, Table):
             say()
             print_table(table)
+    for note in result.reading_notes():
+        say(f"\n{note}")
     if others:
         say(f"\nMore with --output: {', '.join(others)}.", "dim")
 

@@ -24,6 +24,7 @@ from cession.tables import (
     with_data_option,
 )
 from cession.tables.formats.hashes import hashing_files
+from cession.tables.meaning.record import recording
 from cession.valuation.alternatives import by_alternative, pick
 
 ALTERNATIVE = Setting("alternative", "text", "The alternative to use. The default is the first.")
@@ -123,12 +124,16 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
     with collecting_warnings() as caught, np.errstate(all="ignore"):
         job, money = Job(inputs, settings), Money(settings.text("currency", ""), settings.unit())
         try:
-            with hashing_files() as hashes:
+            with hashing_files() as hashes, recording() as readings:
                 result = chosen.run(job)
         except MemoryError:
             raise InputError("there is not enough memory: use fewer scenarios or lines") from None
         unused = [f"The setting '{each}' has no effect on this study." for each in job.unused()]
         notes = [*inputs.warnings, *result.warnings, *caught, *unused]
         return replace(
-            result, warnings=tuple(dict.fromkeys(notes)), file_hashes=hashes, money=money
+            result,
+            warnings=tuple(dict.fromkeys(notes)),
+            file_hashes=hashes,
+            money=money,
+            readings=(*readings.values(),),
         )

@@ -103,10 +103,15 @@ def normal_factor(
     if len(lines) <= _SHOWN:
         rows = (", ".join(f"{value:g}" for value in row) for row in shown)
         nearest = f"The nearest valid matrix, for {', '.join(names)}, is [{'; '.join(rows)}]"
+    between = f"between {names[found]} and the lines before it"
+    cause = f"no losses can have these correlations {between} (it is not positive semi-definite)"
+    if not isinstance(_factor(given), int):
+        cause = (
+            f"this copula cannot give these {dependence.kind} correlations {between}. They are "
+            "valid as typed, but not once converted to those of the normals"
+        )
     raise InputError(
-        f"the matrix is impossible: no losses can have these correlations between {names[found]} "
-        f"and the lines before it (it is not positive semi-definite). {nearest}. "
-        "To use that, turn on repair",
+        f"the matrix is impossible: {cause}. {nearest}. To use that, turn on repair",
         "Correlation",
         names[found],
     )

@@ -5,6 +5,7 @@ from cession.sheet.classical import *
 from cession.sheet.declare import FUNCTIONS as FUNCTIONS
 from cession.sheet.fitting import *
 from cession.sheet.formulas import *
+from cession.sheet.inspection import *
 from cession.sheet.pricing import *
 from cession.sheet.programme import *
 from cession.sheet.renewal import *

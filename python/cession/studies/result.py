@@ -20,10 +20,12 @@ from cession.studies.display import (
     show,
     show_error,
 )
+from cession.studies.readings import Reading, reading_table
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
+_MOST_READINGS = 10
 _FIGURE_COLUMNS = (
     Output("name", "Name", "text"),
     Output("value", "Value", "number"),
@@ -50,6 +52,8 @@ class Result(ABC):
     warnings: tuple[str, ...] = ()
     file_hashes: Mapping[Path, str] = field(default_factory=dict)
     """The SHA-256 of each data file that `jobs.run` read for it, as the file was then."""
+    readings: tuple[Reading, ...] = ()
+    """How `jobs.run` read each line that comes from data."""
     money: Money = field(default_factory=Money)
     """The currency and unit of its amounts, where the settings give them."""
 
@@ -60,6 +64,18 @@ class Result(ABC):
     @abstractmethod
     def summary(self) -> str:
         """The finding or the recommendation, in a sentence."""
+
+    @property
+    def reading(self) -> Table | None:
+        """How each line was read from its data, if any was."""
+        return reading_table(self.readings) if self.readings else None
+
+    def reading_notes(self) -> list[str]:
+        """The same as sentences, for the first lines."""
+        notes = [each.sentence() for each in self.readings[:_MOST_READINGS]]
+        if more := len(self.readings) - len(notes):
+            notes.append(f"The output reading has these lines and {more:,} more.")
+        return notes
 
     def charts(self) -> tuple[Chart, ...]:
         """The charts that suit this result."""
@@ -90,23 +106,26 @@ class Result(ABC):
         return (*names, *errors, *cls.TABLES)
 
     def output(self, name: str) -> Value | Table:
-        """One figure, standard error or table by name; or `all`, `summary` or `warnings`."""
+        """One figure, standard error or table; or `all`, `summary`, `warnings` or `reading`."""
         if name == "all":
             return self.to_table()
         if name in ("summary", "warnings"):
             return self.summary() if name == "summary" else " ".join(self.warnings)
+        if name == "reading":
+            return self.reading or "No line comes from data."
         if name not in self.output_names():
             raise unknown("output", name, (*self.output_names(), "all", "summary", "warnings"))
         value: Value | Table = getattr(self, name)
         return value
 
     def to_table(self) -> Table:
-        """The figures with their standard errors, then the warnings."""
+        """The figures with their standard errors, then the warnings and how data was read."""
         rows: list[tuple[Value, ...]] = [
             (figure.output.name, figure.value, figure.se, figure.output.label)
             for figure in self.figures()
         ]
         rows += [("warning", message, None, None) for message in self.warnings]
+        rows += [("reading", note, None, None) for note in self.reading_notes()]
         return Table(self.TITLE, _FIGURE_COLUMNS, tuple(rows))
 
     def to_dict(self) -> dict[str, object]:
@@ -116,6 +135,7 @@ class Result(ABC):
             "summary": self.summary(),
             **{k: v.to_records() if isinstance(v, Table) else v for k, v in outputs.items()},
             "warnings": list(self.warnings),
+            **({"reading": self.reading.to_records()} if self.reading else {}),
         }
 
     def plot(self) -> "matplotlib.figure.Figure":
@@ -135,8 +155,9 @@ class Result(ABC):
         rows = self.readable()
         lines = aligned(rows, [True, False, False]) if len(rows) > 1 else []
         notes = [f"Warning: {message}" for message in self.warnings]
-        return "\n".join([self.summary(), *lines, *notes])
+        return "\n".join([self.summary(), *lines, *self.reading_notes(), *notes])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p><b>Warning:</b> {html.escape(text)}</p>" for text in self.warnings)
+        notes += "".join(f"<p>{html.escape(text)}</p>" for text in self.reading_notes())
         return f"<p>{html.escape(self.summary())}</p>{html_table(self.readable())}{notes}"

@@ -61,6 +61,8 @@ def claims_with_table(
     request = Request(column or "loss", source, column)
     table, at = _rows(table, request, True, others, settings)
     claims = table.numbers(at)
+    if every_column:
+        table.refuse(at, claims < 0, "an amount of at least 0")
     record(table, request.name, at, "claim sizes")
     return claims, table, at
 

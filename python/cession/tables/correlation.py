@@ -76,7 +76,9 @@ def _matrix(table: object, names: Sequence[str]) -> Floats | None:
     matrix = np.eye(len(names))
     given: dict[tuple[int, int], float] = {}
     blanks = []
-    for row, i, j, cell in _pairs(rows, lines) if _lists_pairs(rows) else _square(rows, lines):
+    for row, i, j, cell in (
+        _pairs(rows, lines) if _lists_pairs(rows, lines) else _square(rows, lines)
+    ):
         if cell is None:
             blanks.append((row, i, j))
             continue
@@ -148,9 +150,15 @@ def _body(grid: Grid, lines: _Lines) -> _Rows:
     return [(number, [row[at] for at in used]) for number, row in rows]
 
 
-def _lists_pairs(rows: _Rows) -> bool:
+def _lists_pairs(rows: _Rows, lines: _Lines) -> bool:
     last = rows[-1][1]
-    return len(last) == 3 and _is_name(last[0]) and _is_name(last[1])
+    if len(last) != 3 or (rows[0][1][0] is None and len(rows) > 1):
+        return False
+    if all(map(_is_name, last[:2])):
+        return True
+    # A line may be named by a code or a year. The last row of a matrix would end in 1.
+    named = [lines.find(cell) for cell in last[:2]]
+    return None not in named and named[0] != named[1] and last[2] not in (1, "1", None)
 
 
 def _pairs(rows: _Rows, lines: _Lines) -> Iterator[_Entry]:

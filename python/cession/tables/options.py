@@ -9,6 +9,7 @@ from cession.model import MeanSD, Measure, ProportionalHazard, Simulation, TVaR,
 from cession.model.dependence import CorrelationKind
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION, Sampling
+from cession.tables.meaning.options import READING_SETTINGS
 from cession.tables.numbers import to_number
 from cession.tables.settings import Setting, Settings
 from cession.tables.units import UNITS
@@ -88,6 +89,7 @@ MODEL_SETTINGS = (
         ("point", "comma"),
     ),
     Setting("encoding", "text", "The data file's code page, such as cp1250, if it is not Unicode."),
+    *READING_SETTINGS,
 )
 
 

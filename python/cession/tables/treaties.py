@@ -64,6 +64,8 @@ TREATY_SPELLINGS = spellings(
     alternatives="alternative",
     retention="attachment",
     priority="attachment",
+    deductible="attachment",
+    occurrence_limit="limit",
     **NOTE_SPELLINGS,
 )
 _TYPE_WORDS = spellings(

@@ -95,7 +95,10 @@ def _interpret(
         table = vendors.usable_rows(table, settings)
     masks = selection.rows_of(table, requests, lone)
     parts = zip(requests, columns, masks, strict=True)
-    return Data(table, whole, found, own, [Share(e, table.where(m), at, m) for e, at, m in parts])
+    shares = [Share(each, table.where(mask), at, mask) for each, at, mask in parts]
+    for share in shares:
+        record(share.table, share.request.name, share.column, found.kind)
+    return Data(table, whole, found, own, shares)
 
 
 def _statement(requests: Sequence[Request], settings: Settings, only: bool) -> Statement:

@@ -59,11 +59,11 @@ def _use(table: DataTable, at: int, role: str | None) -> ColumnUse:
         reason = "stated"
     elif role:
         by_name = clue.rank != Rank.VALUES if clue else table.named(at)
-        reason = "its name and values" if by_name else "its values"
+        reason = "name and values" if by_name else "values"
     elif table.used.get(at) == "loss":
         reason = "another line's loss"
     elif clue and clue.role != OTHER:
-        reason = f"could be the {_LIKE.get(clue.role, clue.role).replace('_', ' ')}"
+        reason = f"resembles: {_LIKE.get(clue.role, clue.role).replace('_', ' ')}"
     else:
         reason = ""
     return ColumnUse(clipped(table.headers[at]), role, reason, example)

@@ -84,7 +84,7 @@ def loss_column(table: DataTable, request: Request, lone: bool, by_rows: bool = 
     stated = None if request.column else table.role("loss", Rank.STATED)
     if (own := table.find(request.header) if stated is None else stated) is not None:
         return own
-    usual = _losses(table, (by_rows and has_events(table)) or request.name == "loss")
+    usual = _losses(table, (by_rows and has_events(table)) or squash(request.name) == "loss")
     others = [each for each in map(squash, table.headers) if each not in KNOWN]
     mistyped = get_close_matches(squash(request.name), others, 1, 0.8)
     if mistyped and usual and squash(table.headers[usual[0]]) == mistyped[0]:
