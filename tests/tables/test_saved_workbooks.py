@@ -122,5 +122,5 @@ def test_what_is_no_workbook_says_so(tmp_path):
     for content in (b"A,B\n1,2\n", whole[:2000]):
         with pytest.raises(InputError, match="is damaged, or is not a workbook"):
             load(written(tmp_path, content, "b.xlsx"))
-    with pytest.raises(InputError, match="has a password, or is in a binary format"):
+    with pytest.raises(InputError, match="is damaged, or is not a workbook"):
         load(written(tmp_path, b"\xd0\xcf\x11\xe0\xa1\xb1", "b.xls"))

@@ -18,6 +18,7 @@ from cession.jobs.batch import Batch, BatchStopped
 from cession.studies.display import Table
 
 _MODEL_SUFFIXES = (".toml", ".xlsx", ".xlsm", ".ods")
+_OFTEN_DATA = (".xls", ".xlsb")
 _MOST_WORKERS = 61
 """The most that Windows allows."""
 
@@ -100,7 +101,7 @@ def _expand(text: str) -> list[Path]:
     """Windows' shells leave patterns to the program. A file that is absent fails its own run."""
     path = Path(text)
     if path.is_dir():
-        found = [each for each in path.iterdir() if each.suffix.lower() in _MODEL_SUFFIXES]
+        found = [each for each in path.iterdir() if _is_model(each)]
     elif set(text) & set("*?") and not path.exists():
         found = list(map(Path, glob.glob(text)))  # noqa: PTH207 (it may be absolute)
     else:
@@ -109,6 +110,13 @@ def _expand(text: str) -> list[Path]:
     if found := sorted(each for each in found if not each.name.startswith("~$")):
         return found
     raise InputError(f"found no model in {text}")
+
+
+def _is_model(path: Path) -> bool:
+    if path.suffix.lower() in _OFTEN_DATA:
+        with suppress(InputError):
+            return "lines" in map(tables.key, tables.sheet_names(path))
+    return path.suffix.lower() in (*_MODEL_SUFFIXES, *_OFTEN_DATA)
 
 
 def _grid(vary: list[str] | None) -> dict[str, list[object]]:

@@ -14,7 +14,7 @@ from cession.studies.result import Result
 
 Model = Annotated[
     Path,
-    typer.Argument(metavar="MODEL", help="A TOML model, or a workbook (.xlsx, .xlsm or .ods)."),
+    typer.Argument(metavar="MODEL", help="A TOML model, or a workbook such as .xlsx or .ods."),
 ]
 Data = Annotated[
     Path | None, typer.Option(help="A file to use as the Data table: CSV, workbook or Parquet.")

@@ -24,6 +24,15 @@ Grid = list[list[Cell]]
 
 UNCALCULATED = CellError("a formula with no stored value")
 """What a workbook holds if a program wrote it and no spreadsheet has calculated it since."""
+MERGED = CellError("a merged amount")
+"""An amount that is shown for several rows or columns. It may be for each, or once for all."""
+OVER_ANOTHER = CellError("a value that a merged cell hides")
+
+_REMEDIES = {
+    UNCALCULATED: "Open the workbook, recalculate it and save it",
+    MERGED: "It may be for each row or for all. Unmerge it, and give each its own",
+    OVER_ANOTHER: "Unmerge the cells, and check their values",
+}
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
@@ -84,8 +93,8 @@ def clipped(text: str) -> str:
 
 def mismatch(wanted: str, cell: Cell) -> InputError:
     """The error for a cell that does not hold what is wanted."""
-    if cell == UNCALCULATED:
-        found = f"is {UNCALCULATED.code}. Open the workbook, recalculate it and save it"
+    if isinstance(cell, CellError) and cell in _REMEDIES:
+        found = f"is {cell.code}. {_REMEDIES[cell]}"
     elif isinstance(cell, CellError):
         found = f"shows the error {cell.code}"
     elif is_blank(cell):

@@ -1,14 +1,15 @@
 """The sheets of a saved workbook.
 
-Calamine reads the values. It gives a blank for an error cell and for a formula that has never been
-calculated, and it allocates a sheet's whole rectangle, so each sheet's XML is looked through first.
+Calamine reads the values. It gives a blank for an error cell, for a formula that has never been
+calculated and for most of a merged cell. It also allocates a sheet's whole rectangle. So each sheet
+is surveyed first.
 """
 
-import posixpath
-import re
+import struct
 import zlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -17,15 +18,22 @@ from zipfile import BadZipFile, ZipFile
 
 from cession import limits
 from cession.errors import InputError, place
-from cession.tables.cells import UNCALCULATED, CellError, Grid, is_blank, key
+from cession.tables.cells import Cell, Grid, is_blank, key
+from cession.tables.formats.ods import OpenDocument
+from cession.tables.formats.survey import Survey, reference
 from cession.tables.formats.text import reading
+from cession.tables.formats.xls import SIGNATURE, survey_xls
+from cession.tables.formats.xlsb import Xlsb
+from cession.tables.formats.xlsx import Package, Xlsx
+from cession.tables.shown import fill_merged, show_percentages
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xltx", ".xltm", ".ods", ".xls", ".xlsb")
-_REFERENCE = re.compile(r"([A-Za-z]{1,3})(\d{1,9})")
 _DAMAGE = (
-    *(BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError),
+    *(BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, struct.error),
     *(ElementTree.ParseError, expat.ExpatError, LookupError, ValueError, OverflowError),
 )
+_WIDEST_GAP = 100
+_EVERY_CELL_COUNTS = ("lines", "treaties", "correlation")
 
 
 def is_workbook(path: Path) -> bool:
@@ -45,27 +53,15 @@ def sheet_names(path: Path) -> list[str]:
 
 def read_book(path: Path, names: Iterable[str] | None) -> tuple[dict[str, Grid], list[str]]:
     """Those sheets' cells, and the names of all its sheets, in one pass."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError
 
     keys = None if names is None else set(map(key, names))
-    with reading(path), path.open("rb") as file:
-        if path.suffix.lower() == ".xlsb" or file.read(4) == b"\xd0\xcf\x11\xe0":
-            raise InputError(
-                "has a password, or is in a binary format (xls or xlsb). "
-                "Save it as xlsx, with no password",
-                path.name,
-            )
+    with reading(path), path.open("rb") as file, ExitStack() as stack:
         try:
-            found = dict(_surveys(file, keys))
-            if not (surveys := {name: each for name, each in found.items() if each}):
-                return {}, list(found)
-            file.seek(0)
-            with CalamineWorkbook.from_filelike(file) as book:
-                return {
-                    name: survey.grid(book.get_sheet_by_name(name).to_python(False))
-                    for name, survey in surveys.items()
-                }, list(found)
-        except InputError:
+            book = _Book(file, stack, lambda name: keys is None or key(name) in keys)
+            return {name: book.grid(name) for name in book.surveys}, book.names
+        except InputError as error:
+            error.table = error.table or path.name
             raise
         except BaseException as error:
             # A panic in the reader arrives as a BaseException that cannot be imported.
@@ -77,175 +73,95 @@ def read_book(path: Path, names: Iterable[str] | None) -> tuple[dict[str, Grid],
             ) from None
 
 
-@dataclass
-class _Survey:
-    """A sheet's extent, and the cells that must not be read as they come."""
+class _Book:
+    """A workbook of any format, told by its contents. `surveys` are of the wanted sheets."""
 
-    height: int = 0
-    width: int = 0
-    faults: dict[tuple[int, int], CellError] = field(default_factory=dict)
+    def __init__(self, file: IO[bytes], stack: ExitStack, wanted: Callable[[str], bool]) -> None:
+        self._file, self._stack = file, stack
+        self._values: Any = None
+        self._zipped: Xlsx | Xlsb | None = None
+        if file.read(len(SIGNATURE)) == SIGNATURE:
+            surveys = survey_xls(file)
+            found = dict(zip(self._calamine().sheet_names, surveys, strict=True))
+            self.names = list(found)
+        elif "content.xml" in (package := self._package()).parts:
+            found = dict(OpenDocument().survey(package.open("content.xml")))
+            self.names = list(found)
+        else:
+            self._zipped = Xlsb(package) if "xl/workbook.bin" in package.parts else Xlsx(package)
+            self.names, found = list(self._zipped.sheets), {}
+            for name, part in self._zipped.sheets.items():
+                if wanted(name) and "chartsheets/" not in part:
+                    with place(name):
+                        found[name] = self._zipped.survey(name)
+        self.surveys = {name: survey for name, survey in found.items() if wanted(name)}
 
-    def reach(self, height: int, width: int) -> None:
-        if height > self.height or width > self.width:
-            self.height, self.width = max(height, self.height), max(width, self.width)
-            remedy = "Clear any stray cell far from the table, or keep the data in a CSV file."
-            limits.within("cells", self.height * self.width, limits.SHEET_CELLS, remedy)
-
-    def grid(self, values: list[list[Any]]) -> Grid:
-        for row in values:
-            for at, cell in enumerate(row):
-                if type(cell) is str and is_blank(cell):
-                    row[at] = None
-        if self.faults:
-            values += ([] for _ in range(self.height - len(values)))
-            width = max(self.width, len(values[0]))
-            for row in values:
-                row += [None] * (width - len(row))
-            for (down, across), fault in self.faults.items():
-                values[down - 1][across - 1] = fault
-        return values
-
-
-def _surveys(file: IO[bytes], keys: set[str] | None) -> Iterator[tuple[str, _Survey | None]]:
-    """Every sheet's name, with a survey of those that are wanted."""
-    with ZipFile(file) as archive:
+    def _package(self) -> Package:
+        archive = self._stack.enter_context(ZipFile(self._file))
         size = sum(part.file_size for part in archive.infolist())
         limits.within("bytes in the unpacked workbook", size, limits.FILE_BYTES)
-        parts = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-        if "content.xml" in parts:
-            sheets = _OpenDocument().survey(archive.open(parts["content.xml"]))
-            for name, each in sheets:
-                yield name, each if keys is None or key(name) in keys else None
-            return
-        book = ElementTree.parse(archive.open(parts["xl/workbook.xml"]))
-        links = ElementTree.parse(archive.open(parts["xl/_rels/workbook.xml.rels"])).getroot()
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
-        stale = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.findall("{*}calcPr"))
-        for sheet in book.findall("{*}sheets/{*}sheet"):
-            name = sheet.attrib["name"]
-            (link,) = (value for tag, value in sheet.items() if tag.endswith("}id"))
-            part = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/").lower()
-            survey = None
-            if (keys is None or key(name) in keys) and "chartsheets/" not in part:
-                with place(name):
-                    survey = _Worksheet(stale).survey(archive.open(parts[part]))
-            yield name, survey
+        return Package(archive)
 
+    def _calamine(self, other: IO[bytes] | None = None) -> Any:
+        from python_calamine import CalamineWorkbook
 
-class _Worksheet:
-    """A sheet of an xlsx file. In a `stale` book, a formula's 0 only holds its place."""
+        if other:
+            return self._stack.enter_context(CalamineWorkbook.from_filelike(other))
+        if self._values is None:
+            self._file.seek(0)
+            self._values = self._calamine(self._file)
+        return self._values
 
-    def __init__(self, stale: bool) -> None:
-        self._stale = stale
-        self._survey = _Survey()
-        self._parser = expat.ParserCreate()
-        self._columns: dict[str, int] = {}
-        self._row = self._column = 0
-        self._kind: str | None = None
-        self._formula = False
-        self._value: list[str] | None = None
+    def grid(self, name: str) -> Grid:
+        survey = self.surveys[name]
+        if survey.is_sparse():
+            survey, grid = self._sparse(name, survey)
+        else:
+            grid = self._calamine().get_sheet_by_name(name).to_python(False) if survey.rows else []
+            for row in grid:
+                for at, cell in enumerate(row):
+                    if type(cell) is str and is_blank(cell):
+                        row[at] = None
+        if survey.faults:
+            grid += ([] for _ in range(survey.height - len(grid)))
+            width = max(survey.width, len(grid[0]))
+            for row in grid:
+                row += [None] * (width - len(row))
+            for (down, across), fault in survey.faults.items():
+                grid[down - 1][across - 1] = fault
+        if survey.percentages:
+            show_percentages(grid, survey.percentages)
+        if survey.merged:
+            fill_merged(name, grid, survey.merged)
+        return grid
 
-    def survey(self, stream: IO[bytes]) -> _Survey:
-        self._parser.StartElementHandler = self._start
-        self._parser.ParseFile(stream)
-        return self._survey
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2] if ":" in tag else tag
-        if tag == "c":
-            self._kind, self._formula, self._value = attributes.get("t"), False, None
-            self._move(attributes.get("r"))
-        elif tag == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), 0
-        elif tag in ("v", "f", "is") and self._column:
-            self._survey.reach(self._row, self._column)
-            self._formula |= tag == "f"
-            if self._formula or self._kind == "e":
-                self._parser.EndElementHandler = self._end
-                if tag != "f":
-                    self._value = []
-                    self._parser.CharacterDataHandler = self._value.append
-
-    def _move(self, reference: str | None) -> None:
-        if reference is None:
-            self._column += 1
-            return
-        if not (found := _REFERENCE.fullmatch(reference)):
-            raise ValueError(reference)
-        letters, self._row = found[1], int(found[2])
-        if letters not in self._columns:
-            digits = (ord(letter) - 64 for letter in reversed(letters.upper()))
-            self._columns[letters] = sum(digit * 26**at for at, digit in enumerate(digits))
-        self._column = self._columns[letters]
-
-    def _end(self, tag: str) -> None:
-        if tag.rpartition(":")[2] != "c":
-            return
-        self._parser.EndElementHandler = self._parser.CharacterDataHandler = None
-        value = "".join(self._value or ()).strip()
-        empty_text = self._value is not None and self._kind in ("str", "inlineStr")
-        if self._kind == "e":
-            self._survey.faults[self._row, self._column] = CellError(value or "#N/A")
-        elif not (value or empty_text) or (self._stale and value == "0"):
-            self._survey.faults[self._row, self._column] = UNCALCULATED
-
-
-class _OpenDocument:
-    """Every sheet of an ods file, since Calamine loads them all."""
-
-    def __init__(self) -> None:
-        self._sheets: list[tuple[str, _Survey]] = []
-        self._parser = expat.ParserCreate()
-        self._rows = self._columns = range(1, 1)
-        self._shown: list[str] = []
-
-    def survey(self, stream: IO[bytes]) -> list[tuple[str, _Survey]]:
-        self._parser.StartElementHandler = self._start
-        self._parser.ParseFile(stream)
-        cells = sum(survey.height * survey.width for _, survey in self._sheets)
-        limits.within("cells", cells, limits.SHEET_CELLS)
-        return self._sheets
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "table:table":
-            self._sheets.append((attributes["table:name"], _Survey()))
-            self._rows = range(1, 1)
-        elif tag == "table:table-row":
-            self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
-            self._columns = range(1, 1)
-        elif tag in ("table:table-cell", "table:covered-table-cell"):
-            repeats = attributes.get("table:number-columns-repeated")
-            self._columns = _following(self._columns, repeats)
-            formula, valued = "table:formula" in attributes, "office:value-type" in attributes
-            if formula or valued:
-                with place(self._sheets[-1][0]):
-                    self._sheets[-1][1].reach(self._rows[-1], self._columns[-1])
-            if attributes.get("calcext:value-type") == "error":
-                self._shown = []
-                self._parser.CharacterDataHandler = self._shown.append
-                self._parser.EndElementHandler = self._end_error
-            elif formula and not valued:
-                self._mark(UNCALCULATED)
-                self._parser.EndElementHandler = self._end_formula
-
-    def _end_error(self, tag: str) -> None:
-        if tag.endswith("table-cell"):
-            self._parser.EndElementHandler = self._parser.CharacterDataHandler = None
-            self._mark(CellError("".join(self._shown).strip() or "#N/A"))
-
-    def _end_formula(self, tag: str) -> None:
-        self._parser.EndElementHandler = None
-        if tag == "text:p":  # how Calc stores a formula that gives empty text
-            self._mark(None)
-
-    def _mark(self, fault: CellError | None) -> None:
-        faults = self._sheets[-1][1].faults
-        for cell in ((row, column) for row in self._rows for column in self._columns):
-            if fault:
-                faults[cell] = fault
-            else:
-                del faults[cell]
-
-
-def _following(last: range, repeats: str | None) -> range:
-    return range(last.stop, last.stop + int(repeats or 1))
+    def _sparse(self, name: str, survey: Survey) -> tuple[Survey, Grid]:
+        """A sheet with stray cells, at the cost of those it has. Wide gaps are narrowed."""
+        rows, columns = sorted(survey.rows), sorted(survey.columns)
+        packed = self._zipped.packed(name, survey) if isinstance(self._zipped, Xlsx) else None
+        values = self._calamine(packed).get_sheet_by_name(name).to_python(False)
+        cells: dict[tuple[int, int], Cell] = {}
+        for down, row in enumerate(rows):
+            down = down if packed else row - 1
+            for across, column in enumerate(columns if down < len(values) else ()):
+                across = across if packed else column - 1
+                if across < len(values[down]) and not is_blank(values[down][across]):
+                    cells[row, column] = values[down][across]
+        cells |= survey.faults
+        places, edge = {0: 0}, 0
+        for before, column in pairwise([0, *sorted({column for _, column in cells})]):
+            places[column] = places[before] + min(column - before, _WIDEST_GAP)
+            if places[column] == column:
+                edge = column
+            elif key(name) in _EVERY_CELL_COUNTS:
+                stray = reference(min(row for row, at in cells if at == column), column)
+                raise InputError(f"the cell {stray} is far from the table. Clear it", name)
+        width, used = max(places.values()), {row for row, _ in cells}
+        # The empty rows are one list, which nothing writes to.
+        empty: list[Cell] = [None] * width
+        grid = [empty.copy() if at in used else empty for at in range(1, max(used, default=0) + 1)]
+        for (row, column), cell in cells.items():
+            grid[row - 1][places[column] - 1] = cell
+        merged = [area for area in survey.merged if area[1] <= edge]
+        shown = {spot for spot in survey.percentages if spot[1] <= edge}
+        return Survey(merged=merged, percentages=shown), grid
