@@ -8,7 +8,9 @@ from cession import limits
 from cession.errors import InputError, place
 from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Treaty, checks
 from cession.model.terms import Term
+from cession.tables import oed
 from cession.tables.cells import key, narrowed, spellings, to_names
+from cession.tables.conventions import check_conventions
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
 from cession.tables.slips import spelt_out
 from cession.tables.units import has_unit
@@ -81,19 +83,25 @@ def read_treaties(
 ) -> tuple[Treaty, ...]:
     """The treaties, in the order of their rows. One with no name is called by its number.
 
-    With a `model`, a rate is checked against its lines' premiums. `unit` is what an amount of 1
+    The table may be Oasis's ri_info.
+    With a `model`, the terms are checked against its lines. `unit` is what an amount of 1
     stands for, so that `20m` can be put in the model's own unit.
     """
     treaties: dict[str, Treaty] = {}
-    rows = read_rows(table, "Treaties", TREATY_SPELLINGS, limits.TREATIES)
+    rows = oed.read_oed(table, TREATY_SPELLINGS, unit)
+    if rows is None:
+        rows = read_rows(table, "Treaties", TREATY_SPELLINGS, limits.TREATIES)
     for count, row in enumerate(rows, 1):
-        with place("Treaties", row.position), row.naming_columns():
+        with place("Treaties", row.position), oed.naming_fields(row), row.naming_columns():
             name = row.text("treaty") if "treaty" in row else f"Treaty {count}"
             if name.casefold() in treaties:
                 raise InputError(f"two treaties are named '{name}'", column="treaty")
-            treaties[name.casefold()] = treaty = _treaty(name, spelt_out(row), unit)
+            treaties[name.casefold()] = treaty = _treaty(name, spelt_out(oed.own_cells(row)), unit)
             if model and treaty.rate is not None:
                 require_premium_under(model, treaty)
+            if model:
+                oed.check_scope(row, treaty, model)
+                check_conventions(treaty, model)
     return tuple(treaties.values())
 
 
