@@ -3,6 +3,7 @@
 import io
 import sys
 import warnings
+from pathlib import Path
 
 from cession.errors import CessionWarning, InputError
 
@@ -19,7 +20,9 @@ def main(arguments: list[str] | None = None) -> None:
         # A library's warnings are for programmers. The process is ours, so this is safe here.
         with warnings.catch_warnings(action=None if sys.warnoptions else "ignore"):  # noqa: TID251
             warnings.simplefilter("default", CessionWarning)  # noqa: TID251
-            app(arguments, prog_name="cession")
+            # On Windows, Click would take model[1].toml for a pattern and replace %NAME%.
+            given = _typed() if arguments is None else arguments
+            app(given, prog_name="cession", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
@@ -31,3 +34,9 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(1)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _typed() -> list[str]:
+    """The program's arguments. Windows' shells leave it to the program to read ~ as home."""
+    homes = ("~/", "~\\") if sys.platform == "win32" else ()
+    return [f"{Path.home()}{each[1:]}" if each.startswith(homes) else each for each in sys.argv[1:]]
