@@ -1,5 +1,6 @@
 """Formulas that are written once: each carries its text, and the value that it gives."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import add, le, mul, sub, truediv
@@ -28,6 +29,10 @@ class Formula:
     def on(self, sheet: str) -> str:
         """The formula as it is typed on a sheet."""
         return "=" + self.text.replace(f"{_MARK}{_prefix(sheet)}", "").replace(_MARK, "")
+
+    def calls_cession(self) -> bool:
+        """Whether one of Cession's functions is in it."""
+        return not FUNCTIONS.keys().isdisjoint(re.findall(r"(\w+)\(", self.text))
 
     def scalar(self) -> Any:
         """The value of a formula that gives one cell."""

@@ -224,7 +224,12 @@ class Sheet:
                     text = cell.on(self.name)
                     # XlsxWriter takes empty text to mean that no value is stored.
                     stored = " " if cell.scalar() == "" else cell.scalar()
-                    self.worksheet.write_formula(row, column, text, form, stored)
+                    if cell.calls_cession():
+                        # Or Excel would put @ before the function, and a table could not spill.
+                        corners = (row, column) * 2
+                        self.worksheet.write_dynamic_array_formula(*corners, text, form, stored)
+                    else:
+                        self.worksheet.write_formula(row, column, text, form, stored)
                 else:
                     self._writer.put(self.worksheet, row, column, cell, style)
         ref = refer(self.name, self.row, self.column, _values(rows))
