@@ -15,8 +15,9 @@ from unittest import mock
 
 from timing import machine, medians, seconds
 
-from cession.hosts.excel.project import START
+from cession.hosts.excel.launch import START
 from cession.hosts.excel.start import load_xlwings
+from cession.hosts.excel.values import OMITTED
 from cession.sheet import FUNCTIONS, cache
 from cession.studies.capital import optimize
 
@@ -35,7 +36,7 @@ def first_call(compiled: str) -> None:
         "Python alone": "pass",
         "with xlwings and Cession": loaded,
         "and the first OPT_QS (target 1 s)": (
-            f"{loaded};assert udfs.OPT_QS('', {NAMES!r}, *{MODEL!r})[0][0] == 0"
+            f"{loaded};assert udfs.reply_to('OPT_QS', ('', {NAMES!r}, *{MODEL!r}))[0] == 0"
         ),
     }
     print(f"A new process, median of {ROUNDS}")
@@ -56,7 +57,7 @@ def many_cells() -> None:
     def calculate(cells: int) -> None:
         cache.clear()
         for output in islice(cycle(outputs), cells):
-            error, note, *_ = udfs.OPT_QS("", NAMES, *MODEL, None, [[output]])[0]
+            error, note, *_ = udfs.reply_to("OPT_QS", ("", NAMES, *MODEL, OMITTED, output))
             assert not error, note
 
     print(f"Cells that ask for {len(outputs)} outputs of one model, median of {ROUNDS}")

@@ -1,4 +1,4 @@
-import warnings
+import importlib
 from contextlib import contextmanager
 from typing import Annotated
 from unittest import mock
@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from cession import CessionWarning
+from cession.errors import warn
 from cession.hosts.excel.build import write_addin, write_workbook
 from cession.sheet import FUNCTIONS
 from cession.sheet.declare import Check, Help, worksheet_function
@@ -24,8 +24,10 @@ def ECHO(first: Anything, type: Anything = None):
 def MISBEHAVE(how: Anything):
     """Give an awkward answer."""
     how = how[0][0]
+    if how == "import":
+        return importlib.import_module("planted").__name__
     if how == "warn":
-        warnings.warn("On the edge.", CessionWarning, stacklevel=1)
+        warn("On the edge.")
         return 1.5
     return {
         "nan": float("nan"),
@@ -80,5 +82,5 @@ def addin(tmp_path_factory):
 
 
 @pytest.fixture
-def open_in_model(xlwings, monkeypatch):
-    return lambda path, code=None: Excel(path, xlwings, monkeypatch, code)
+def open_in_model(monkeypatch):
+    return lambda path, code=None: Excel(path, monkeypatch, code)

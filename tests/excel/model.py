@@ -1,7 +1,7 @@
 """A built file, open in pyOpenVBA's model of Excel, which runs its VBA.
 
-Formulas call the VBA, and the VBA calls xlwings' real COM server class. What stands in for
-Windows is here: COM's marshalling, the DLL that starts Python, and the shell.
+Formulas call the VBA. Here the VBA's server is a plain call in this process, and `tests/windows`
+puts the real DLL and COM server in its place.
 """
 
 import inspect
@@ -34,17 +34,14 @@ from pyopenvba.interpreter import (
 )
 from pyopenvba.interpreter._objects import MemberSpec
 
-from excel.windows import OMITTED, ComError, com_error_value
+from cession.hosts.excel.udfs import reply_to
+from cession.hosts.excel.values import OMITTED
+from excel.windows import com_error_value, refusal
 
 # What the model cannot run as it stands, as a pattern and its replacement.
 _ADAPTATIONS = {
-    # The DLL, the file system and the environment.
-    r"(?s)(Function XLPy\(\)).*?(End Function)": r'\1\nSet XLPy = CreateObject("Python")\n\2',
-    r"\b(GetAttr|Environ)\(": r"WScript.\g<0>",
-    r"(?m)^ *Kill .*": "",
-    # A comment after a directive, and xlwings' comparison of text with a Boolean.
+    # A comment after a directive.
     r"(?m)^( *#[^'\r]*)'[^\r]*": r"\1",
-    r", False\) = True": ', False) = "True"',
     # The application's events. Tests call the handlers.
     "WithEvents ": "",
 }
@@ -52,13 +49,13 @@ _parse_once = cache(_runtime.parse_module)
 
 
 @cache
-def _modules(path):
+def _modules(path, adaptations):
     sources = {}
     with ExcelFile(path) as file:
         for module in file.vba_project().modules:
             if module.kind is VBAModuleKind.standard or module.name == "ThisWorkbook":
                 source = module.source
-                for pattern, replacement in _ADAPTATIONS.items():
+                for pattern, replacement in (*_ADAPTATIONS.items(), *adaptations):
                     source = re.sub(pattern, replacement, source)
                 sources[module.name] = source
     return sources
@@ -114,7 +111,7 @@ class Dispatch:
         try:
             return to_python(self.target.vba_get(name, list(map(to_vba, arguments)), named))
         except VBARuntimeError as error:
-            raise ComError(error.description) from None
+            raise refusal(error.description) from None
 
     def __getattr__(self, name):
         if name.startswith("_"):
@@ -130,7 +127,7 @@ class Dispatch:
         try:
             self.target.vba_set(name, to_vba(value))
         except VBARuntimeError as error:
-            raise ComError(error.description) from None
+            raise refusal(error.description) from None
 
     def __call__(self, *arguments):
         return self._get("Item", *arguments)
@@ -148,46 +145,43 @@ class _Python(VBAObject):
     def CallUDF(self, script, fname, args):
         if self.dead:
             raise VBARuntimeError(462, "The remote server machine does not exist")
-        self.excel.sent.append(to_python(args))
-        return to_vba(self.excel.server.CallUDF(script, fname, to_python(args)))
+        self.excel.sent.append((fname, to_python(args)))
+        return to_vba(reply_to(fname, to_python(args)))
 
 
-class _Shell(VBAObject):
+class _Toolbar(VBAObject):
     def __init__(self, excel):
         self.excel = excel
 
     @method
-    def ExpandEnvironmentStrings(self, text):
-        return text
+    def Controls(self, index):
+        return self
 
     @method
-    def GetAttr(self, path):
-        if not path.endswith(".exe"):
-            raise VBARuntimeError(53, "File not found")
-        return VBAInt(0, "Long")
-
-    @method
-    def Environ(self, name):
-        return f"C:\\{name}"
-
-    @method
-    def Run(self, command, style, wait):
-        self.excel.commands.append(command)
-        return VBAInt(0, "Long")
+    def Enabled(self):
+        return not self.excel.in_wizard
 
 
 class Excel:
     """One workbook, with the VBA of `code`, which by default is its own."""
 
-    def __init__(self, path, xlwings, monkeypatch, code=None):
-        self.server = xlwings.com_server.XLPython()
-        self.pythons, self.sent, self.commands, self.described = [], [], [], []
+    ADAPTATIONS = (
+        (
+            r"(?s)(Function StartedServer\(.*?As Object).*?(End Function)",
+            r'\1\nOn Error Resume Next\nSet StartedServer = CreateObject("Python")'
+            r"\ncause = Err.Description\n\2",
+        ),
+    )
+
+    def __init__(self, path, monkeypatch, code=None):
+        self.pythons, self.sent, self.described = [], [], []
         self.start_failure = None
+        self.in_wizard = False
         self._monkeypatch = monkeypatch
         self.caller = VBAErrorValue(2023)
         self.app = ExcelApplication.open(path, with_vba=False)
         monkeypatch.setattr(_runtime, "parse_module", _parse_once)
-        for name, source in _modules(code or path).items():
+        for name, source in _modules(code or path, self.ADAPTATIONS).items():
             kind = "document" if name == "ThisWorkbook" else "standard"
             self.app.add_module(source, name=name, kind=kind)
         self.app.interpreter.host.create = self._create
@@ -209,7 +203,7 @@ class Excel:
             self.app.application,
             Caller=lambda _: self.caller,
             Hwnd=lambda _: VBAInt(1, "Long"),
-            Path=lambda _: "C:\\Office",
+            CommandBars=lambda _, name: _Toolbar(self),
             MacroOptions=describe,
         )
         # The model cannot measure a row of wrapped text.
@@ -224,8 +218,7 @@ class Excel:
         monkeypatch.setattr(Dispatch, "unmodelled", {}, raising=False)
 
     def _create(self, name):
-        if name != "Python":
-            return _Shell(self)
+        assert name == "Python", name
         self.pythons.append(_Python(self))
         if self.start_failure:
             raise VBARuntimeError(1000, self.start_failure)
@@ -275,7 +268,7 @@ class Excel:
                 if cell.formula:
                     target = sheet.vba_get("Cells", [row, column])
                     if not target.vba_get("HasArray"):
-                        target.vba_set("Formula", target.vba_get("Formula"))
+                        target.vba_set("Formula2", target.vba_get("Formula2"))
 
     def why(self, address="Z1"):
         return self.enter(f"=CESSION_WHY({address})", "Y1")

@@ -1,7 +1,6 @@
 """The commands, through xlwings' own classes and Windows engine, on the model of Excel."""
 
 import re
-import sys
 from unittest import mock
 
 import pytest
@@ -10,7 +9,7 @@ from pyopenvba.interpreter import VBARuntimeError
 from cession.books.page import Area, Block, Choices, Drawing, Page, Style
 from cession.commands import COMMANDS
 from cession.commands.workbook import read_inputs
-from cession.hosts.excel.project import START
+from cession.hosts.folders import NOWHERE
 from cession.sheet import FUNCTIONS, OPT_QS
 from cession.tables import CellError
 from excel.model import Dispatch, to_vba
@@ -58,10 +57,10 @@ def book(excel, xlwings):
 
 @pytest.fixture
 def press(buttons, book, xlwings, monkeypatch):
-    """Run a command as RunPython would, and give the text of its message box."""
+    """Run a command as a button would, and give the text of its message box."""
     monkeypatch.setattr(xlwings._xlwindows, "BOOK_CALLER", book.api)
-    box = xlwings._xlwindows.win32api.MessageBox
-    box.return_value = 1
+    box = mock.Mock(return_value=1)
+    monkeypatch.setattr(xlwings._xlwindows, "win32api", mock.Mock(MessageBox=box))
 
     def run(command):
         buttons.press(command)
@@ -161,7 +160,9 @@ def test_a_chart_takes_x_from_the_first_column_and_a_series_from_each_other(book
     block = Block(0, 0, [["x", "a", "b"], [0, 1, 2], [1, 3, 4]])
     drawing = Drawing("Assets", "line", Area(0, 0, 3, 3), Area(0, 4, 10, 6), "Share", "Total")
     buttons.ExcelHost(book).add(Page("Out", [block], drawings=[drawing]))
-    assert chart.SetSourceData.call_args.args[0].Address == "$B$1:$C$3"
+    assert chart.SetSourceData.call_args.args[0].Address == "$B$1:$B$3"
+    second = chart.SeriesCollection().NewSeries()
+    assert (second.Name, second.Values.Address) == ("=Out!$C$1", "$C$2:$C$3")
     assert chart.SeriesCollection()().XValues.Address == "$A$2:$A$3"
     assert chart.ChartTitle.Text == "Assets"
 
@@ -173,18 +174,28 @@ def test_half_a_page_is_not_left_behind(book, buttons, monkeypatch):
     assert book.sheet_names == ["Mine"]
 
 
-def test_a_button_starts_the_python_that_the_workbook_names(example, open_in_model):
-    excel = open_in_model(example)
-    assert excel.get("B1", "cession.conf") == sys.executable
-    excel.put("B1", [[python := "C:\\My env\\python.exe"]], "cession.conf")
-    excel.app.run("CessionOptimize")
-    (command,) = excel.commands
-    assert f'"{python}" -P -c "{START}' in command
-    assert "from cession.hosts.excel.buttons import press; press('optimize')" in command
-    assert '--wb="zhang.xlsm"' in command
-    # A workbook's folder is not looked for, so one on OneDrive cannot stop Python starting.
-    assert 'prepare_sys_path(\\"false;' in command
-    assert f'"{python}" -P -c "import sys, os;{START}' in excel.app.run("XLPyCommand")
+def test_a_new_sheet_goes_after_the_last_that_shows_and_none_is_moved(excel, book, buttons):
+    book.sheets.add("Hidden", after=book.sheets["Mine"]).visible = False
+    excel.supply(excel.app.workbook.sheet_named("Hidden"), Move=lambda _, Before: 1 / 0)
+    for name in ("One", "Two"):
+        buttons.ExcelHost(book).add(Page(name, [Block(0, 0, [[1]])]))
+    assert book.sheet_names == ["Mine", "One", "Two", "Hidden"]
+
+
+def test_a_workbook_on_sharepoint_never_takes_the_folder_of_a_namesake(
+    excel, book, press, tmp_path, monkeypatch
+):
+    other = tmp_path / "Firm" / "Another team - Documents"
+    other.mkdir(parents=True)
+    (other / "My model.xlsx").touch()
+    (other / "years.csv").write_text("Z\n1\n2\n3\n")
+    monkeypatch.setenv("OneDriveCommercial", str(tmp_path / "Firm"))
+    monkeypatch.chdir(NOWHERE)
+    address = "https://example.invalid/sites/Ours/Shared Documents/My model.xlsx"
+    excel.supply(excel.app.workbook, FullName=lambda _: address)
+    lines = [["line", "distribution"], ["Z", "data"]]
+    fill(excel, book, {"Lines": lines, "Settings": [["data", "years.csv"]]})
+    assert press("optimize").startswith("Give a file's full path")
 
 
 @pytest.mark.parametrize("prefix", ["", "_xludf.", "CESSION.CALC."])

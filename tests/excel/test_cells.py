@@ -1,13 +1,17 @@
-"""From a formula through our VBA and xlwings' converters to Python, and back to the cell."""
+"""From a formula through our VBA to Python, and back to the cell."""
 
 import math
-from datetime import datetime, timedelta
+import sys
+from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 
 import pytest
 
 from cession.hosts import calls
+from cession.hosts.excel.udfs import reply_to
 from cession.sheet import FUNCTIONS
 from cession.tables import CellError
+from excel.model import to_vba
 from excel.windows import com_error_value
 
 VALUE, NUM, NAME = map(com_error_value, (2015, 2036, 2029))
@@ -46,7 +50,8 @@ def test_each_kind_of_argument_reaches_python_as_what_it_is(excel, arguments, fi
 def test_a_whole_column_sends_only_the_rows_in_use(excel):
     excel.put("A1", [[n] for n in range(1, 11)])
     assert excel.enter("=TVAR(A:A,0.8)") == pytest.approx(9.5)
-    assert len(excel.sent[-1][2]) == 10
+    _, (across, numbers, *_) = excel.sent[0]
+    assert (across, len(numbers)) == (1, 10)
     excel.put("A1500", [["=NA()"]])
     assert excel.get("Z1") == VALUE
 
@@ -136,23 +141,59 @@ def test_python_starts_once_and_again_if_it_dies(excel):
     assert len(excel.pythons) == 2
 
 
-def test_a_python_that_will_not_start_is_not_tried_by_every_cell(excel):
+def test_a_python_that_will_not_start_is_not_tried_at_each_edit(excel):
     excel.app.freeze_clock(noon := datetime(2030, 1, 1, 12))
-    excel.start_failure = "Could not load the DLL"
-    assert [excel.enter("=ECHO(1)", f"Z{row}") for row in (1, 2, 3)] == [VALUE] * 3
-    assert excel.why() == "Python did not answer. Run 'cession doctor'. Could not load the DLL"
+    excel.start_failure = "No module named 'numpy'."
+    for minute in range(1, 10):
+        assert excel.enter("=ECHO(1)", f"Z{minute}") == VALUE
+        excel.app.freeze_clock(noon + timedelta(minutes=minute))
+    assert excel.why().startswith("Python could not start. No module named 'numpy'. Run ")
     assert len(excel.pythons) == 1
     excel.start_failure = None
-    excel.app.freeze_clock(noon + timedelta(minutes=1))
+    excel.app.freeze_clock(noon + timedelta(minutes=11))
     assert "recalculate" in excel.why("Z2")
     assert excel.enter("=ECHO(4)") == "([[4.0]], None)"
+
+
+def test_relink_tries_python_again_at_once(excel):
+    excel.start_failure = "No module named 'numpy'."
+    assert excel.enter("=ECHO(1)") == VALUE
+    excel.start_failure = None
+    excel.supply(excel.app.workbook, LinkSources=lambda _, kind: to_vba(None))
+    excel.app.run("Relink")
+    assert excel.get("Z1") == "([[1.0]], None)"
+
+
+def test_the_wizard_runs_nothing_and_no_other_cell_loses_its_answer(excel):
+    excel.cells("Z1").vba_get("Select")
+    excel.in_wizard = True
+    assert excel.enter("=ECHO(1)") == com_error_value(2042)
+    assert not excel.sent
+    assert excel.enter("=ECHO(2)", "Z2") == "([[2.0]], None)"
+    excel.in_wizard = False
+    assert excel.enter("=ECHO(3)") == "([[3.0]], None)"
+
+
+def test_a_macro_may_pass_a_currency_or_a_date(probes):
+    sent = ("", "first type", Decimal("1.25"), datetime(2030, 1, 1, 18, tzinfo=UTC))
+    # Excel's day 25569 is 1 January 1970, and the next 60 years have 15 leap days.
+    assert reply_to("ECHO", sent)[3] == repr(([[1.25]], [[25569 + 60 * 365 + 15 + 0.75]]))
+
+
+@pytest.mark.parametrize("entry", ["", ".", "lib"])
+def test_nothing_is_imported_from_the_workbooks_folder(probes, tmp_path, monkeypatch, entry):
+    (tmp_path / entry).mkdir(exist_ok=True)
+    (tmp_path / entry / "planted.py").write_text("")
+    monkeypatch.setattr(sys, "path", [entry, *sys.path])
+    reply = reply_to("MISBEHAVE", (str(tmp_path), "how", "import"))
+    assert "No module named 'planted'" in reply[1]
 
 
 def test_a_workbook_from_another_version_gets_no_wrong_answer(excel, monkeypatch):
     monkeypatch.setitem(FUNCTIONS, "ECHO", FUNCTIONS["MISBEHAVE"])
     assert excel.enter('=ECHO("row")') == NAME
     assert "arguments have changed" in excel.why()
-    reply = excel.server.CallUDF("cession.hosts.excel.udfs", "OPT_GONE", ("", "lines", 1.0))
+    reply = reply_to("OPT_GONE", ("", "lines", 1.0))
     assert reply[0] == 2029
     assert "unknown function" in reply[1]
 

@@ -9,7 +9,7 @@ import typer
 from typer.testing import CliRunner
 
 from cession.cli import excel as cli
-from cession.hosts.excel import doctor
+from cession.hosts.excel import blocks, doctor
 from cession.hosts.excel.build import ADDIN, write_addin
 from cession.hosts.excel.install import startup_folder
 
@@ -31,15 +31,29 @@ def calc(monkeypatch):
 
 
 @pytest.fixture
-def home(tmp_path, monkeypatch):
+def trials():
+    """How each trial of Python comes out."""
+    passed = dict.fromkeys((doctor._ENGINE_TRIAL, doctor._SERVER_TRIAL), (True, "9.5"))
+    return {**passed, doctor._XLWINGS_TRIAL: (True, '["excel"]')}
+
+
+@pytest.fixture
+def registry(monkeypatch):
+    """The values of each key, in either hive."""
+    keys = {blocks._EXCEL_KEY: {"": r"C:\Program Files\Microsoft Office\EXCEL.EXE"}}
+    monkeypatch.setattr(blocks, "read_key", lambda _, path: keys.get(path, {}))
+    return keys
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch, trials, registry):
     """A sound Windows installation, whose trials of Python are taken as passed."""
     for name in ("HOME", "USERPROFILE", "APPDATA"):
         monkeypatch.setenv(name, str(tmp_path))
     for name in doctor._ONEDRIVE:
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(sys, "executable", make_python(tmp_path / "env"))
-    trials = {doctor._ENGINE_TRIAL: (True, "9.5"), doctor._XLWINGS_TRIAL: (True, '["excel"]')}
-    monkeypatch.setattr(doctor, "_trial", trials.get)
+    monkeypatch.setattr(doctor, "_trial", lambda program, *_: trials[program])
     startup_folder("win32").mkdir(parents=True)
     write_addin(startup_folder("win32") / ADDIN)
     return tmp_path
@@ -86,9 +100,7 @@ def test_an_addin_that_is_stale_or_absent_or_for_another_python(home, monkeypatc
     ("folder", "system", "subject", "words"),
     [
         ("OneDrive - Firm", "win32", "OneDrive", "inside OneDrive"),
-        ("R&D", "win32", "Python", "'&' in its path"),
         ("WindowsApps", "win32", "Python", "Microsoft Store"),
-        ("Zoë", "win32", "Python", "ASCII"),
         ("my env", "darwin", "Python", "' ' in its path"),
         ("plain", "darwin", "AppleScript", "xlwings runpython install"),
     ],
@@ -112,9 +124,32 @@ def test_a_onedrive_folder_that_has_gone(home, monkeypatch):
     assert "OneDriveCommercial" in troubles()["OneDrive"]
 
 
-def test_a_python_that_fails_or_lacks_pywin32(home, monkeypatch):
-    trials = {doctor._ENGINE_TRIAL: (True, "9.0"), doctor._XLWINGS_TRIAL: (True, "[]")}
-    monkeypatch.setattr(doctor, "_trial", trials.get)
+def test_a_server_that_does_not_answer(home, trials):
+    trials[doctor._SERVER_TRIAL] = (False, "Could not activate Python COM server")
+    assert troubles()["Server"].startswith("fault: Could not activate")
+
+
+def test_defenders_rule_against_child_processes_wherever_it_is_set(home, registry):
+    rule = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+    key = r"Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+    registry[rf"SOFTWARE\{key}"] = {rule: "6"}
+    assert troubles()["Defender"].startswith("note")
+    registry[blocks._INTUNE_KEY] = {"asrrules": f"{'0' * 36}=1|{rule.upper()}=1"}
+    assert troubles()["Defender"].startswith("fault: The rule 'Block all Office applications")
+    # The policy wins, and it only audits.
+    registry[rf"SOFTWARE\Policies\{key}"] = {rule: "2"}
+    assert troubles() == {}
+
+
+def test_an_excel_from_the_store_or_none(home, registry):
+    registry[blocks._EXCEL_KEY] = {"": r"C:\Program Files\WindowsApps\Office\EXCEL.exe"}
+    assert "Microsoft Store" in troubles()["Excel"]
+    registry.clear()
+    assert troubles()["Excel"].startswith("note")
+
+
+def test_a_python_that_fails_or_lacks_pywin32(home, trials):
+    trials |= {doctor._ENGINE_TRIAL: (True, "9.0"), doctor._XLWINGS_TRIAL: (True, "[]")}
     assert "came out as 9.0" in troubles()["Extension"]
     assert "--no-deps pywin32" in troubles()["xlwings"]
 

@@ -1,12 +1,14 @@
 """The built workbook and add-in, as other programs read them."""
 
 import re
+import tomllib
 import zipfile
+from importlib.metadata import version
+from pathlib import Path
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from oletools.olevba import VBA_Parser
 from pyopenvba.integrity import check_file
 from pyvbaanalysis import DiagnosticSeverity, analyze_workbook
 from typer.testing import CliRunner
@@ -26,7 +28,7 @@ def built(request):
 
 
 def read_back(path):
-    parser = VBA_Parser(str(path))
+    parser = pytest.importorskip("oletools.olevba").VBA_Parser(str(path))
     try:
         return {stream.split("/")[-1]: code for _, stream, _, code in parser.extract_macros()}
     finally:
@@ -62,6 +64,15 @@ def test_the_vba_passes_the_linter(addin, example):
     assert {name: each for name, each in found.items() if each} == {}
 
 
+def test_no_settings_file_beside_a_workbook_is_read():
+    assert 'source = "directory"' not in modules(addin=False)["xlwings"]
+
+
+def test_xlwings_is_pinned_to_the_version_that_these_tests_see():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    assert f"xlwings=={version('xlwings')}" in project["project"]["dependencies"]
+
+
 def test_the_package_is_sound_and_each_sheet_has_its_module(built):
     assert check_file(built).issues == ()
     workbook = ElementTree.fromstring(part(built, "xl/workbook.xml"))
@@ -71,6 +82,14 @@ def test_the_package_is_sound_and_each_sheet_has_its_module(built):
     assert names == {name for name in read_back(built) if re.match(r"Sheet\d|ThisWorkbook", name)}
     kind = "addin" if built.suffix == ".xlam" else "sheet"
     assert f"ms-excel.{kind}.macroEnabled.main" in part(built, "[Content_Types].xml")
+
+
+def test_each_call_in_the_example_is_an_array_formula_so_that_excel_adds_no_at_sign(example):
+    sheet = ElementTree.fromstring(part(example, "xl/worksheets/sheet1.xml"))
+    calls = [cell for cell in sheet.findall(".//{*}c") if "OPT_QS(" in cell.findtext("{*}f", "")]
+    assert calls
+    assert {(cell.get("cm"), cell.find("{*}f").get("t")) for cell in calls} == {("1", "array")}
+    assert 'fDynamic="1"' in part(example, "xl/metadata.xml")
 
 
 def test_each_button_names_a_macro_that_exists(example):

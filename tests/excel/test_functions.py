@@ -1,5 +1,6 @@
-"""Each worksheet function, through the VBA and xlwings' real converters."""
+"""Each worksheet function, through the VBA and the server's side of a call."""
 
+import copy
 import subprocess
 import sys
 from itertools import cycle, islice
@@ -7,13 +8,17 @@ from unittest import mock
 
 import pytest
 
+from cession.hosts.calls import call
 from cession.hosts.excel.build import write_workbook
-from cession.hosts.excel.project import START
+from cession.hosts.excel.launch import START
+from cession.hosts.excel.udfs import reply_to
+from cession.hosts.excel.values import OMITTED
 from cession.papers import zhang
 from cession.sheet import FUNCTIONS, OPT_QS
+from cession.sheet.cache import FixedGrid
 from cession.studies.capital import optimize
 from cession.tables import as_grid
-from excel.windows import OMITTED, com_error_value
+from excel.windows import com_error_value
 
 _AWKWARD = {"#N/A": 2042, "#DIV/0!": 2007, "#SPILL!": 2045, "#ERROR": 2099}
 
@@ -35,27 +40,29 @@ def with_error(known, error):
 
 
 @pytest.fixture
-def send(xlwings):
+def send():
     """Call a function with its known case, some arguments changed. Gives error, note and cells."""
 
-    def call(name, **changes):
+    def sent(name, **changes):
         names = [argument.name for argument in FUNCTIONS[name].arguments]
         known = FUNCTIONS[name].check.arguments
         given = {key: as_com(value) for key, value in known.items() if value is not None} | changes
         arguments = ("", " ".join(names), *(given.get(each, OMITTED) for each in names))
-        server = xlwings.com_server.XLPython()
-        error, note, _, *cells = server.CallUDF("cession.hosts.excel.udfs", name, arguments)
+        error, note, _, *cells = reply_to(name, arguments)
         return error, note, cells
 
-    return call
+    return sent
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
-def test_a_function_gives_its_known_answer(send, name):
+def test_a_function_gives_its_known_answer_and_leaves_its_tables_for_the_next_cell(name):
     check = FUNCTIONS[name].check
-    error, note, cells = send(name)
-    assert error == 0, note
-    assert cells == [pytest.approx(check.expected, abs=check.tolerance)]
+    known = {key: as_grid(value) for key, value in check.arguments.items() if value is not None}
+    given = {key: FixedGrid(copy.deepcopy(rows)) for key, rows in known.items()}
+    outcome = call(name, [given.get(each.name) for each in FUNCTIONS[name].arguments])
+    assert not outcome.error, outcome.reason
+    assert given == known
+    assert outcome.rows == [[pytest.approx(check.expected, abs=check.tolerance)]]
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -102,7 +109,6 @@ def test_the_best_share_in_the_example_follows_a_correlation(example, open_in_mo
     excel.put(f"B{x_with_z}", [[0.4]], "Study")
     known = OPT_QS(zhang.LINES, [[1, 0, 0.4], [0, 1, 0], [0.4, 0, 1]])
     assert excel.get(share, "Study") == pytest.approx(known, abs=0.01)
-    assert excel.sent[0][3][3][1] == 0.4
 
 
 def test_a_cell_waits_for_no_library_that_it_does_not_use():

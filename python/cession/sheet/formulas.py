@@ -9,9 +9,10 @@ from cession.model.correlation import convert_correlation
 from cession.model.dependence import CorrelationKind
 from cession.model.scenarios import Scenarios
 from cession.sheet.arguments import number, optional_number, text
+from cession.sheet.cache import remembered_columns
 from cession.sheet.declare import Check, Help, worksheet_function
 from cession.studies.capital import normal_quota_share
-from cession.tables import cells, read_columns
+from cession.tables import cells
 
 __all__ = [
     "CONVERT_CORRELATION",
@@ -37,7 +38,7 @@ Sigma = Annotated[object, Help("number", "The standard deviation of the loss's l
 
 
 def _measured(measure: Measure, losses: object, weights: object) -> float:
-    columns = read_columns("Data", losses=losses, weights=weights)
+    columns = remembered_columns("Data", losses=losses, weights=weights)
     values, checked = columns.get("losses", ()), columns.get("weights")
     with place("Data"):
         value = measure(values, checked)

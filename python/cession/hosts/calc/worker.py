@@ -10,6 +10,7 @@ from cession.books.page import Page
 from cession.errors import InputError
 from cession.hosts import calls
 from cession.hosts.calc.office import wire
+from cession.hosts.folders import NOWHERE, forget_relative_imports, working_in
 from cession.tables.cells import CellError, Grid
 
 
@@ -65,10 +66,7 @@ def serve(source: IO[bytes], sink: IO[bytes]) -> None:
 def _call(
     function: str, names: list[str], arguments: list[Any], file: str | None
 ) -> dict[str, Any]:
-    with contextlib.ExitStack() as stack:
-        # A relative path in a cell starts from the workbook's folder, if that is still there.
-        with contextlib.suppress(OSError):
-            stack.enter_context(contextlib.chdir(Path(file).parent if file else Path()))
+    with working_in(str(Path(file).parent) if file else ""):
         outcome = calls.call(function, [rows and _grid(rows) for rows in arguments], names)
     return {"rows": outcome.rows, "error": outcome.error, "note": outcome.note}
 
@@ -90,7 +88,8 @@ def _grid(rows: list[list[Any]]) -> Grid:
 def main() -> None:
     """Serve on standard input and output."""
     # In a workbook not yet saved, a relative path must not find a file wherever Calc was started.
-    os.chdir(Path(__file__).parent)
+    os.chdir(NOWHERE)
+    forget_relative_imports()
     with os.fdopen(os.dup(1), "wb") as sink:
         # Whatever else is printed, by Python or by Rust, must not pass for a reply.
         os.dup2(2, 1)

@@ -6,11 +6,13 @@ from decimal import Decimal
 from pathlib import Path
 
 import xlwings
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from cession import commands
 from cession.books.page import Area, Block, Choices, Drawing, Page
 from cession.hosts.calls import explain
 from cession.hosts.excel.values import to_grid
+from cession.hosts.folders import reworded
 from cession.tables.cells import Grid
 
 _CHART_TYPES = {
@@ -27,14 +29,14 @@ _ON_WINDOWS = sys.platform == "win32"
 
 
 def press(command: str) -> None:
-    """Run a command in the workbook that called RunPython, and tell the user how it went."""
+    """Run a command in the workbook whose button was pressed, and tell the user how it went."""
     book = xlwings.Book.caller()
     host = ExcelHost(book)
     try:
         message, mode = commands.perform(command, host), "info"
     # Left alone, anything at all would reach the user as a traceback.
     except BaseException as error:
-        message, mode = _refusal(error) or explain(error), "critical"
+        message, mode = _refusal(error) or reworded(explain(error)), "critical"
     book.app.alert(message, title="Cession", mode=mode)
 
 
@@ -51,11 +53,12 @@ class ExcelHost:
     book: xlwings.Book
 
     def path(self) -> Path | None:
-        """The workbook's file, or None if it is unsaved or only in the cloud."""
-        try:
-            path = Path(self.book.fullname)
-        except xlwings.XlwingsError:
+        """The workbook's file, or None if it is unsaved or Excel knows it by a web address."""
+        api = self.book.api
+        # For an address, xlwings would guess at a synced file, and can take another of that name.
+        if "://" in (api.FullName if _ON_WINDOWS else api.full_name.get()):
             return None
+        path = Path(self.book.fullname)
         return path if path.is_absolute() and path.is_file() else None
 
     def sheet_names(self) -> list[str]:
@@ -74,8 +77,11 @@ class ExcelHost:
         return grid
 
     def add(self, page: Page) -> None:
-        """Draw the page on a new last sheet, and show it."""
-        sheet = self.book.sheets.add(page.name, after=self.book.sheets[-1])
+        """Draw the page on a new sheet after the last that shows, and show it."""
+        sheets = list(self.book.sheets)
+        # To add after the very last, xlwings moves that sheet, which fails if it is hidden.
+        last = next((each for each in reversed(sheets) if each.visible), sheets[-1])
+        sheet = self.book.sheets.add(page.name, after=last)
         try:
             _draw(sheet, page)
         except BaseException:
@@ -174,16 +180,23 @@ def _offer(sheet: xlwings.Sheet, choices: Choices) -> None:
 
 def _chart(sheet: xlwings.Sheet, drawing: Drawing) -> None:
     at, source = _range(sheet, drawing.at), _range(sheet, drawing.source)
-    # Given the x column with the rest, Excel would plot it as one more series.
+    # Given the x column with the rest, Excel would plot it as one more series. Given several
+    # series, it may take the first for x as the chart becomes a scatter. So they come one by one.
+    together = 1 if _ON_WINDOWS else drawing.source.columns - 1
     chart = sheet.charts.add(
         at.left,
         at.top,
         at.width,
         at.height,
         chart_type=_CHART_TYPES[drawing.kind],
-        source=source[:, 1:],
+        source=source[:, 1 : 1 + together],
         plot_by="columns",
     )
+    for column in range(1 + together, drawing.source.columns):
+        series = chart.api[1].SeriesCollection().NewSeries()
+        header = xl_rowcol_to_cell(drawing.source.row, drawing.source.column + column, True, True)
+        series.Name = f"={quote_sheetname(sheet.name)}!{header}"
+        series.Values = source[1:, column].api
     chart.set_x_axis_values(source[1:, 0])
     chart.title = drawing.title
     chart.legend.visible = drawing.source.columns > 2

@@ -13,9 +13,11 @@ from typing import Literal
 
 from cession.errors import InputError
 from cession.hosts.calc import install as calc
+from cession.hosts.excel import blocks
 from cession.hosts.excel.build import ADDIN, read_stamp
 from cession.hosts.excel.install import startup_folder
-from cession.hosts.excel.project import START, fingerprint
+from cession.hosts.excel.launch import START
+from cession.hosts.excel.project import fingerprint
 
 _NEW_ENVIRONMENT = "Make a virtual environment in a plain local folder, and install Cession there."
 _ONEDRIVE = ("OneDrive", "OneDriveConsumer", "OneDriveCommercial")
@@ -24,6 +26,7 @@ _PATIENCE = 120
 # The TVaR at 80% of the numbers 1 to 10 is the mean of 9 and 10.
 _KNOWN_ANSWER = 9.5
 _ENGINE_TRIAL = "import cession.sheet as s;print(s.TVAR([[n] for n in range(1, 11)], 0.8))"
+_SERVER_TRIAL = "import sys, cession.hosts.excel.client as client;client.main(sys.argv[1])"
 _XLWINGS_TRIAL = (
     f"{START}import json, xlwings, cession.hosts.excel.udfs;"
     "print(json.dumps([engine.name for engine in xlwings.engines]))"
@@ -43,11 +46,19 @@ class Finding:
 def examine(workbook: Path | None = None, system: str = sys.platform) -> Iterator[Finding]:
     """Check this installation, and a standalone .xlsm if one is given."""
     yield _interpreter(system)
-    yield _extension()
-    yield _xlwings(system)
+    yield (extension := _extension())
+    yield (xlwings := _xlwings(system))
     folder = startup_folder(system)
+    if system == "win32":
+        yield (dll := _dll())
+        # Otherwise the cause has been given already.
+        if extension.state == xlwings.state == dll.state == "ok":
+            yield _server()
+        yield _excel()
+        yield _defender()
+    elif system == "darwin":
+        yield _applescript()
     if folder is not None:
-        yield _dll() if system == "win32" else _applescript()
         yield _addin(folder / ADDIN)
         yield _onedrive()
     yield from _calc(wanted=folder is None)
@@ -60,22 +71,24 @@ def _interpreter(system: str) -> Finding:
     if system == "win32" and "windowsapps" in f"{path}{sys.base_prefix}".lower():
         remedy = "Install Python from python.org, and Cession in a virtual environment of it."
         return Finding("Python", "note", "The Microsoft Store's hides files from Excel.", remedy)
-    # xlwings puts the path in a shell command: on a Mac, with no quotes.
-    if awkward := sorted(set(path) & set({"win32": "&^%", "darwin": " &'()"}.get(system, ""))):
+    # On a Mac, xlwings puts the path in a shell command with no quotes.
+    if system == "darwin" and (awkward := sorted(set(path) & set(" &'()"))):
         detail = f"xlwings cannot start {path}, because of the '{awkward[0]}' in its path."
         return Finding("Python", "fault", detail, _NEW_ENVIRONMENT)
-    if system == "win32" and not path.isascii():
-        detail = f"xlwings may not find its DLL from {path}, which is not plain ASCII."
-        return Finding("Python", "note", detail, _NEW_ENVIRONMENT)
     return Finding("Python", "ok", f"{platform.python_version()} at {path}")
 
 
-def _trial(program: str) -> tuple[bool, str]:
+def _trial(program: str, *arguments: str) -> tuple[bool, str]:
     """Whether a new interpreter ran a program, and the last line that it gave."""
-    command = [sys.executable, "-P", "-X", "utf8", "-c", program]
+    command = [sys.executable, "-E", "-P", "-X", "utf8", "-c", program, *arguments]
     try:
         run = subprocess.run(
-            command, capture_output=True, encoding="utf-8", errors="replace", timeout=_PATIENCE
+            command,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=_PATIENCE,
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         return False, str(error)
@@ -90,13 +103,13 @@ def _extension() -> Finding:
             "Extension", "ok", "The engine loads in a new process and gives a known TVaR."
         )
     detail = f"A TVaR of {_KNOWN_ANSWER} came out as {said}." if ran else said
-    return Finding("Extension", "fault", detail, "Install Cession again, with --force-reinstall.")
+    return Finding("Extension", "fault", detail, _reinstall())
 
 
 def _xlwings(system: str) -> Finding:
     ran, said = _trial(_XLWINGS_TRIAL)
     if not ran:
-        return Finding("xlwings", "fault", said, "Install Cession again, with --force-reinstall.")
+        return Finding("xlwings", "fault", said, _reinstall())
     bridge = {"win32": "pywin32", "darwin": "appscript"}.get(system)
     if bridge and "excel" not in json.loads(said):
         detail = f"It cannot load {bridge}, through which it talks to Excel."
@@ -111,22 +124,65 @@ def _version() -> str:
         return "none"
 
 
-def _reinstall(package: str) -> str:
-    return f'Run: "{sys.executable}" -m pip install --force-reinstall --no-deps {package}'
+def _reinstall(package: str | None = None) -> str:
+    # The bundle has no pip.
+    if Path(sys.prefix).with_name("Uninstall.cmd").is_file():
+        return "Close Excel, and run Install.cmd again."
+    if package is None:
+        return "Install Cession again, with --force-reinstall."
+    command = f'"{sys.executable}" -m pip install --force-reinstall --no-deps {package}'
+    return f"Run, with no --user: {command}"
+
+
+def _dll_name(bits: int) -> str:
+    return f"xlwings{bits}-{_version()}.dll"
+
+
+def _find_dll(bits: int) -> Path | None:
+    """In the two folders that the VBA tries."""
+    paths = (folder / _dll_name(bits) for folder in Path(sys.executable).parents[:2])
+    return next((path for path in paths if path.is_file()), None)
 
 
 def _dll() -> Finding:
-    # These are the two folders that xlwings' VBA tries. Excel may be of either width.
-    folders = Path(sys.executable).parents[:2]
-    names = [f"xlwings{bits}-{_version()}.dll" for bits in (64, 32)]
-    missing = [name for name in names if not any((each / name).is_file() for each in folders)]
+    # Excel may be of either width.
+    missing = [_dll_name(bits) for bits in (64, 32) if not _find_dll(bits)]
     if not missing:
-        return Finding("DLL", "ok", f"{' and '.join(names)} are where Excel looks.")
+        return Finding("DLL", "ok", f"{_dll_name(64)} and {_dll_name(32)} are where Excel looks.")
     remedy = (
-        f"{_reinstall(f'xlwings=={_version()}')}, with no --user. "
-        "If the file goes again, ask for it to be allowed in your antivirus."
+        f"If it goes again, have your antivirus allow it. {_reinstall(f'xlwings=={_version()}')}"
     )
-    return Finding("DLL", "fault", f"{missing[0]} is not in {folders[0]} or above it.", remedy)
+    detail = f"{missing[0]} is not in {Path(sys.executable).parent} or above it."
+    return Finding("DLL", "fault", detail, remedy)
+
+
+def _server() -> Finding:
+    ran, said = _trial(_SERVER_TRIAL, str(_find_dll(64 if sys.maxsize > 2**32 else 32)))
+    if ran and abs(float(said) - _KNOWN_ANSWER) < 1e-9:
+        return Finding("Server", "ok", "A call through the DLL and COM gives a known TVaR.")
+    detail = f"A TVaR of {_KNOWN_ANSWER} came out as {said}." if ran else said
+    remedy = f"Ask whether a policy stops cmd.exe or this Python. If none does: {_reinstall()}"
+    return Finding("Server", "fault", detail, remedy)
+
+
+def _excel() -> Finding:
+    program = blocks.excel_program()
+    if program is None:
+        return Finding("Excel", "note", "Windows knows of no Excel.", "Install it, or use Calc.")
+    if "windowsapps" in program.lower():
+        detail = "This Excel is from the Microsoft Store, and its cells cannot reach Python."
+        return Finding("Excel", "fault", detail, "Install Office with its own installer instead.")
+    return Finding("Excel", "ok", f"{program} is not from the Microsoft Store.")
+
+
+def _defender() -> Finding:
+    rules = blocks.defender_rules()
+    if not rules:
+        return Finding("Defender", "ok", "No rule was found that stops Excel starting Python.")
+    detail = " ".join(f"The rule '{name}' is set to {mode}." for name, mode in rules.items())
+    # An exclusion may be in place, and an ordinary user cannot always read those.
+    remedy = "If cells say that Python could not start, ask your IT department for an exclusion."
+    return Finding("Defender", "fault" if "block" in rules.values() else "note", detail, remedy)
 
 
 def _applescript() -> Finding:
@@ -159,12 +215,14 @@ def _built(subject: str, path: Path, rebuild: str) -> Finding:
     # Not samefile: every virtual environment links to the one program.
     if python.parent.resolve() != Path(sys.executable).parent.resolve():
         return Finding(subject, "note", f"{path} starts another Python: {python}.", rebuild)
-    if stamp.fingerprint != current:
-        detail = f"{path} was built by another version of Cession or xlwings."
-        return Finding(subject, "fault", detail, rebuild)
     if Path(f"{path}:Zone.Identifier").exists():
         detail = f"Windows marks {path} as downloaded, so Excel may block its macros."
         return Finding(subject, "fault", detail, "Tick Unblock in the file's Properties.")
+    if stamp.fingerprint != current:
+        detail = f"{path} was built by another version of Cession or xlwings."
+        if subject == "Workbook":
+            return Finding(subject, "note", f"{detail} It has that version's functions.", rebuild)
+        return Finding(subject, "fault", detail, rebuild)
     return Finding(subject, "ok", f"{path} is up to date.")
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cession.commands import COMMANDS
 from cession.hosts import calls
+from cession.hosts.excel import launch, udfs
 from cession.sheet import FUNCTIONS
 from cession.sheet.declare import Argument, Declaration
 
@@ -55,10 +56,28 @@ def buttons(*, addin: bool) -> list[Button]:
 def generated_modules(*, addin: bool) -> dict[str, str]:
     """The source of each generated module, by name."""
     return {
+        "CessionConstants": _constants(),
         "CessionFunctions": _functions(),
         "CessionHelp": _help(),
         "CessionButtons": _macros(buttons(addin=addin), addin=addin),
     }
+
+
+def _constants() -> str:
+    """What the VBA and Python must agree on."""
+    texts = {
+        "PYTHON_VARIABLE": launch.PYTHON,
+        "BOOK_VARIABLE": launch.BOOK,
+        "LOG_VARIABLE": launch.LOG,
+        "SHELL_PROGRAM": launch.SHELL,
+        **{f"{name}_COMMAND": command for name, command in launch.COMMANDS.items()},
+        "FIRST_STATEMENTS": launch.START,
+        "UDF_MODULE": udfs.__name__,
+        "KEEP_TABLE": udfs.KEEP,
+    }
+    lines = [f"Public Const {name} As String = {_literal(text)}\n" for name, text in texts.items()]
+    lines.append(f"Public Const NOT_KEPT As Long = {udfs.NOT_KEPT}\n")
+    return f"{_HEADER}Option Private Module\n\n{''.join(lines)}"
 
 
 def _functions() -> str:

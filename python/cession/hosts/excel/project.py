@@ -10,10 +10,8 @@ import xlsxwriter
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from cession.errors import InputError
+from cession.hosts.excel.launch import START as START
 from cession.hosts.excel.macros import generated_modules
-
-START = "from cession.hosts.excel.start import load_xlwings;load_xlwings();"
-"""What Excel's Python runs before anything else."""
 
 _CLASSES = ("Dictionary",)
 
@@ -29,10 +27,8 @@ _EDITS = (
     # Commands act on the active workbook. xlwings' module for add-ins does that too, but it also
     # lets any open workbook's settings sheet choose the program to run.
     ("ThisWorkbook.Name", 2, "ActiveWorkbook.Name"),
-    # Without -P, a file such as random.py in Excel's current folder would be imported.
-    # With -B, an installation that was not compiled would be compiled again at every start.
-    (' -B -c ""', 2, ' -P -c ""'),
-    ("import xlwings.utils;", 2, f"{START}import xlwings.utils;"),
+    # A settings file beside the workbook could otherwise name the program to run.
+    ('If source = "" Or source = "directory" Then', 1, "If False Then"),
 )
 
 

@@ -2,10 +2,12 @@
 Option Explicit
 Option Private Module
 
-Private Const UDF_MODULE As String = "cession.hosts.excel.udfs"
 Private Const LONGEST_KEPT_WHOLE As Long = 1000
 Private Const LONGEST_EVALUATED As Long = 255
 Private Const SPILL_ERROR As Long = 2045
+Private Const SECONDS_AFTER_NO_START As Long = 600
+Private Const SECONDS_AFTER_NO_ANSWER As Long = 5
+Private Const IN_WIZARD As String = "This is not calculated while the function wizard is open."
 Private Const NO_CALL As String = "This cell does not call a Cession function."
 Private Const UNTRACED As String = "This formula cannot be traced. Give the function a short formula of its own."
 
@@ -29,6 +31,11 @@ Private lastNotes As Collection
 Public Function AnswerFromPython(ByVal functionName As String, ByVal arguments As Variant) As Variant
     Dim sent() As Variant, reply As Variant, i As Long
     On Error GoTo failed
+    If InWizard() Then
+        AnswerFromPython = CVErr(xlErrNA)
+        Tell IN_WIZARD, True
+        Exit Function
+    End If
     ReDim sent(0 To UBound(arguments) + 1)
     sent(0) = CallersFolder()
     For i = 0 To UBound(arguments)
@@ -45,6 +52,17 @@ Public Function AnswerFromPython(ByVal functionName As String, ByVal arguments A
 failed:
     AnswerFromPython = CVErr(xlErrValue)
     Tell Err.Description, True
+End Function
+
+' The wizard calls a function at each keystroke, and greys the toolbars while it is open. They
+' can be grey for other reasons, so no cell but the one being edited goes without its answer.
+Private Function InWizard() As Boolean
+    On Error GoTo unknown
+    If tracing Then Exit Function
+    If TypeName(Application.Caller) <> "Range" Then Exit Function
+    If Application.CommandBars("Standard").Controls(1).Enabled Then Exit Function
+    InWizard = Not Application.Intersect(Application.Caller, ActiveCell) Is Nothing
+unknown:
 End Function
 
 Private Function CallersFolder() As String
@@ -76,32 +94,46 @@ Private Function Clipped(ByVal extent As Long, ByVal inUse As Long) As Long
     If Clipped < 1 Then Clipped = 1
 End Function
 
-' Python's reply. XLPy reads its settings anew each time, so the server that it gives is kept.
-Private Function Ask(ByVal functionName As String, ByVal sent As Variant) As Variant
-    Dim attempt As Long
+' Python's reply. A server that has died is started again, once.
+Private Function Ask(ByVal functionName As String, ByRef sent() As Variant) As Variant
+    Dim attempt As Long, cause As String
     #If Mac Then
         Err.Raise 1002, , "Cession's functions need Excel for Windows. On a Mac, use its commands."
     #End If
-    ' A start can be slow to fail, and a sheet full of cells should not each wait for that.
     If Now < silentUntil Then Err.Raise 1003, , silence
-    On Error Resume Next
     For attempt = 1 To 2
-        If server Is Nothing Then Set server = XLPy()
-        If server Is Nothing Then Exit For
-        ' Even a start that goes well can leave an error behind, from a settings file not found.
-        Err.Clear
-        Ask = server.CallUDF(UDF_MODULE, functionName, sent)
+        If server Is Nothing Then
+            ForgetTables
+            Set server = StartedServer(cause)
+        End If
+        If server Is Nothing Then
+            cause = "Python could not start. " & cause & " Run 'cession doctor', and then press Relink or start Excel again."
+            GiveUp cause, SECONDS_AFTER_NO_START
+        End If
+        On Error Resume Next
+        Ask = Exchange(server, functionName, sent)
         If Err.Number = 0 Then Exit Function
+        cause = Right$(Err.Description, 300)
+        On Error GoTo 0
         Set server = Nothing
     Next attempt
-    silence = "Python did not answer. Run 'cession doctor'. " & Right$(Err.Description, 300)
-    silentUntil = DateAdd("s", 5, Now)
-    On Error GoTo 0
-    Err.Raise 1003, , silence
+    GiveUp "Python did not answer. Run 'cession doctor'. " & cause, SECONDS_AFTER_NO_ANSWER
 End Function
 
+' A failure takes seconds, and neither the other cells nor the next edits should wait for it again.
+Private Sub GiveUp(ByVal reason As String, ByVal seconds As Long)
+    silence = reason
+    silentUntil = DateAdd("s", seconds, Now)
+    Err.Raise 1003, , silence
+End Sub
+
+' The user has pressed a button, so the next cell may try Python again.
+Public Sub ListenAgain()
+    silentUntil = 0
+End Sub
+
 ' A reply is an error number, a note, the number of columns, and then the cells row by row.
-Private Function Unpacked(ByVal reply As Variant) As Variant
+Private Function Unpacked(ByRef reply As Variant) As Variant
     Dim grid() As Variant, across As Long, total As Long, i As Long
     across = reply(2)
     total = UBound(reply) - 2

@@ -9,7 +9,8 @@ Public Sub Perform(ByVal commandName As String)
         ' xlwings would cut the name there, and look for another workbook.
         MsgBox "Save the workbook under a name with no = in it.", vbExclamation, "Cession"
     Else
-        RunPython "from cession.hosts.excel.buttons import press; press('" & commandName & "')"
+        ListenAgain
+        PressInPython commandName
     End If
 End Sub
 
@@ -29,6 +30,7 @@ End Sub
 Public Sub Relink()
     Dim links As Variant, link As Variant, page As Worksheet, entered As Long, skipped As String
     If ActiveWorkbook Is Nothing Then Exit Sub
+    ListenAgain
     On Error GoTo failed
     links = ActiveWorkbook.LinkSources(xlExcelLinks)
     If IsArray(links) Then
