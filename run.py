@@ -1,11 +1,14 @@
 """Builds Cession in an environment of its own, .venv, and runs it. Needs only Python and Rust.
 
-python run.py demo     Zhang's tables. Any other cession command works in the same way.
-python run.py test     Every test, Rust's too. Further arguments go to pytest.
-python run.py lint     The formatters' checks, the linters, types, stubs and layers.
-python run.py bench    Every benchmark, or those named.
+python run.py demo      Zhang's tables. Any other cession command works in the same way.
+python run.py test      Every test, Rust's too. Further arguments go to pytest.
+python run.py lint      The formatters' checks, the linters, types, stubs and layers.
+python run.py bench     Every benchmark, or those named.
+python run.py windows   The Windows build and its tests, under Wine. It needs Debian and micromamba.
+python run.py bundle    The zip for a PC with no Python, from a Windows Python's folder and a wheel.
 """
 
+import hashlib
 import os
 import shutil
 import subprocess
@@ -26,28 +29,41 @@ def call(*command: str | Path, folder: Path = ROOT) -> None:
         sys.exit(code)
 
 
-def install(extras: str) -> None:
-    """Build the package in place. Only what has changed is compiled again."""
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("Cession needs Python 3.11 or later.")
+def install(*extras: str) -> None:
+    """Build the package in place, unless it is built from these very sources."""
     if not shutil.which("cargo"):
         sys.exit("Building Cession needs Rust, and cargo is not on the path. Or install a wheel.")
+    stamp = HOME / "cession-built.txt"
     if not PYTHON.exists() or not shutil.which("pip", path=SCRIPTS):
         print("Building Cession in .venv. The first time takes a few minutes.", file=sys.stderr)
         venv.create(HOME, with_pip=True)
-    call(
-        PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", f".{extras}"
-    )
+    elif stamp.is_file() and {built_from(), *extras} <= set(stamp.read_text().split()):
+        return
+    wanted = f".[{','.join(extras)}]" if extras else "."
+    call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-e", wanted)
+    stamp.write_text(" ".join([built_from(), *extras]))
+
+
+def built_from() -> str:
+    """A digest of the compiled module, and of all that it and the installation depend on."""
+    paths = [ROOT / "pyproject.toml", *ROOT.glob("Cargo.*"), *ROOT.glob("rust_core/**/*.*")]
+    paths += ROOT.glob("python/cession/_engine.*")
+    digest = hashlib.sha256()
+    for path in sorted(filter(Path.is_file, paths)):
+        digest.update(os.fsencode(path) + path.read_bytes())
+    return digest.hexdigest()
 
 
 def test(arguments: list[str]) -> None:
-    install("[test]")
+    install("test")
     call("cargo", "test", "--quiet", "--package", "cession-engine")
     call(PYTHON, "-m", "pytest", *arguments)
 
 
-def lint(_: list[str]) -> None:
-    install("[test,lint]")
+def lint(arguments: list[str]) -> None:
+    if arguments:
+        sys.exit("run.py lint takes no arguments.")
+    install("test", "lint")
     call("cargo", "fmt", "--all", "--check")
     call("cargo", "clippy", "--quiet", "--workspace", "--all-targets", "--", "-D", "warnings")
     call(PYTHON, "-m", "ruff", "format", "--check")
@@ -57,21 +73,27 @@ def lint(_: list[str]) -> None:
     call(SCRIPTS / "lint-imports", "--no-cache")
 
 
-def bench(names: list[str]) -> None:
-    install("")
+def bench(arguments: list[str]) -> None:
+    install()
     folder = ROOT / "benchmarks"
-    for name in names or sorted(each.stem for each in folder.glob("*.py") if each.stem != "timing"):
+    for name in arguments or sorted(
+        each.stem for each in folder.glob("*.py") if each.stem != "timing"
+    ):
         call(PYTHON, folder / f"{name}.py")
 
 
 def main(arguments: list[str]) -> None:
-    tasks = {"test": test, "lint": lint, "bench": bench}
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Cession needs Python 3.11 or later.")
+    from tools.windows.tasks import bundle, windows
+
+    tasks = {"test": test, "lint": lint, "bench": bench, "windows": windows, "bundle": bundle}
     if not arguments:
         print(__doc__)
     elif arguments[0] in tasks:
         tasks[arguments[0]](arguments[1:])
     else:
-        install("")
+        install()
         call(PYTHON, "-m", "cession", *arguments, folder=Path.cwd())
 
 

@@ -1,0 +1,8 @@
+/* Rust's hash maps take their keys from bcryptprimitives.dll, which Wine 8 does not have. */
+#include <windows.h>
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *buffer, SIZE_T length)
+{
+    return RtlGenRandom(buffer, (ULONG)length) ? TRUE : FALSE;
+}

@@ -1,0 +1,107 @@
+"""Commands with a time limit, and steps of the set-up that are done once."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+HOME = Path(
+    os.environ.get("CESSION_WINDOWS_HOME") or Path.home() / ".cache" / "cession-windows"
+).resolve()
+"""The set-up. It is outside the clone, so that every clone can use it."""
+
+_LONGEST = 1500
+
+
+def run(
+    *command: str | Path,
+    folder: Path = ROOT,
+    environment: Mapping[str, str] | None = None,
+    seconds: float = _LONGEST,
+    show: bool = False,
+) -> str:
+    """A command's standard output. If the command fails or takes too long, the program ends.
+
+    With `show`, its errors are part of its output, which is printed.
+    """
+    words = " ".join(map(str, command))
+    # Pipes, since Python under Wine cannot write to a file that it inherits.
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        env={**os.environ, **(environment or {})},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT if show else subprocess.PIPE,
+        start_new_session=True,
+    ) as process:
+        try:
+            out, errors = process.communicate(timeout=seconds)
+        except subprocess.TimeoutExpired as late:
+            _end(process)
+            sys.exit(f"{_text(late.stdout, late.stderr)}Stopped after {seconds:.0f} s: {words}")
+        except BaseException:
+            _end(process)
+            raise
+    if process.returncode:
+        sys.exit(f"{_text(out, errors)}Failed with code {process.returncode}: {words}")
+    if show:
+        print(_text(out), end="", flush=True)
+    return _text(out)
+
+
+def _text(*streams: bytes | None) -> str:
+    return b"".join(filter(None, streams)).decode(errors="replace").replace("\r\n", "\n")
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    if sys.platform != "win32":
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, 9)
+    process.kill()
+
+
+@contextmanager
+def timed(title: str) -> Iterator[None]:
+    """Say how long a step took."""
+    start = time.monotonic()
+    yield
+    print(f"{title}: {time.monotonic() - start:.0f} s", flush=True)
+
+
+def once(name: str, recipe: object, make: Callable[[Path], object]) -> Path:
+    """A folder of the set-up. It is made again if `recipe` has changed, or it was not finished."""
+    folder, mark = HOME / name, HOME / f"{name}.done"
+    wanted = hashlib.sha256(repr(recipe).encode()).hexdigest()
+    if not (folder.is_dir() and mark.is_file() and mark.read_text() == wanted):
+        HOME.mkdir(parents=True, exist_ok=True)
+        mark.unlink(missing_ok=True)
+        remove(folder)
+        with timed(f"Set up {name}"):
+            make(folder)
+        mark.write_text(wanted)
+    return folder
+
+
+def remove(folder: Path) -> None:
+    """Remove a folder, if it is there."""
+    if folder.exists():
+        shutil.rmtree(folder)
+
+
+def own_python() -> Path:
+    """A Python for this system that has pip and maturin."""
+    program = "Scripts/python.exe" if os.name == "nt" else "bin/python"
+
+    def make(folder: Path) -> None:
+        venv.create(folder, with_pip=True)
+        run(folder / program, "-m", "pip", "install", "maturin>=1.9.4,<2")
+
+    return once("tools", (sys.version, sys.base_prefix), make) / program

@@ -1,0 +1,94 @@
+"""`python run.py windows` and `python run.py bundle`."""
+
+import argparse
+import os
+import platform
+import shutil
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from tools.windows import cross, environment, wine
+from tools.windows.bundle import build_bundle
+from tools.windows.steps import HOME, ROOT, remove, run, timed
+
+_PYTEST = ("-m", "pytest", "-q", "--tb=short", "--durations=3", "-pno:cacheprovider")
+_BUNDLE_TESTS = "tests/windows/test_bundle.py"
+_OTHER_TESTS = ("@tests/windows/checks.txt", f"--ignore={_BUNDLE_TESTS}")
+_LONGEST_TESTS = 1200
+
+
+def windows(arguments: list[str]) -> None:
+    """Build the wheel and the bundle, and test both. Arguments go to the Windows Python instead."""
+    if reason := _obstacle():
+        if os.environ.get("CESSION_REQUIRE_WINDOWS") == "1":
+            sys.exit(f"CESSION_REQUIRE_WINDOWS=1, but {reason}.")
+        print(f"Skipped the Windows checks: {reason}.")
+        return
+    with _windows() as system:
+        with timed("Built the wheel"):
+            wheel = cross.build_wheel()
+        python = environment.install(system, wheel)
+        if arguments:
+            system.run(python, *arguments, seconds=3 * _LONGEST_TESTS, show=True)
+            return
+        test = partial(system.run, python, *_PYTEST, seconds=_LONGEST_TESTS, show=True)
+
+        def test_bundle() -> str:
+            remove(out := HOME / "bundle")
+            with timed("Built the bundle"):
+                built = build_bundle(wine.windows_python(), wheel, out, system.run)
+            return test(_BUNDLE_TESTS, variables={"CESSION_BUNDLE": wine.as_windows(built)})
+
+        # Not in a with block: at Ctrl-C the prefix must end first, which ends both jobs.
+        pool = ThreadPoolExecutor(2)
+        jobs = [pool.submit(test_bundle), pool.submit(test, *_OTHER_TESTS)]
+        if failures := [str(error) for job in jobs if (error := job.exception())]:
+            sys.exit("\n".join(failures))
+
+
+def bundle(arguments: list[str]) -> None:
+    """Build the bundle from a given Windows Python and wheel."""
+    parser = argparse.ArgumentParser("run.py bundle", description=bundle.__doc__)
+    parser.add_argument("python", type=Path, help="the folder of a 64-bit Windows Python")
+    parser.add_argument("wheel", type=Path, help="Cession's wheel for Windows")
+    parser.add_argument("--out", type=Path, default=ROOT / "dist", help="the folder for the zip")
+    given = parser.parse_args(arguments)
+    python, wheel, out = (each.resolve() for each in (given.python, given.wheel, given.out))
+    build = partial(build_bundle, python, wheel, out)
+    if os.name == "nt":
+        print(f"Wrote {build(run)}")
+    elif reason := _obstacle():
+        sys.exit(f"Off Windows the bundle is built under Wine, but {reason}.")
+    else:
+        with _windows() as system:
+            print(f"Wrote {build(system.run)}")
+
+
+def _obstacle() -> str | None:
+    if sys.platform == "win32":
+        return "this is Windows, where 'python run.py test' runs them"
+    if platform.machine() != "x86_64" or not shutil.which("apt-get"):
+        return "Wine is set up only on Debian for x86-64"
+    for program in ("micromamba", "cargo"):
+        if not shutil.which(program):
+            return f"{program} is not on the path"
+    return None
+
+
+@contextmanager
+def _windows() -> Iterator[wine.Wine]:
+    """A new Windows, once no other run is using the set-up."""
+    HOME.mkdir(parents=True, exist_ok=True)
+    with (HOME / "lock").open("w") as lock:
+        if sys.platform != "win32":
+            import fcntl
+
+            print(f"The set-up is in {HOME}.", flush=True)
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        wine.install_debian_packages()
+        with wine.new_windows() as system:
+            yield system
