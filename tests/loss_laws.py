@@ -49,6 +49,7 @@ CONTINUOUS = [
     (c.Beta(30, 4), stats.beta(30, 4)),
     (c.Benktander(0.5, 0.5, 2), _Benktander(a=1, shapes="p, q")(0.5, 0.5, scale=2)),
     (c.Benktander(2, 1), stats.expon(1, 0.5)),
+    (c.PiecewisePareto([10, 30, 70], [2.5] * 3), stats.pareto(2.5, scale=10)),
     (c.Pert(10, 20, 60), stats.beta(1.8, 4.2, 10, 50)),
     (c.Triangular(10, 20, 60), stats.triang(0.2, 10, 50)),
     (c.Triangular(-1, 2, 2), stats.triang(1, -1, 3)),

@@ -14,6 +14,7 @@ from cession.studies.classical import *
 from cession.studies.fitting import *
 from cession.studies.pricing import *
 from cession.studies.programme import *
+from cession.studies.rating import *
 from cession.studies.renewal import *
 from cession.studies.retentions import *
 
@@ -29,11 +30,15 @@ __all__ = [
     "Comparison",
     "Compound",
     "Costs",
+    "CredibilityBlend",
     "Criteria",
     "Discrete",
     "Distribution",
     "EventRates",
     "Excess",
+    "Experience",
+    "ExperienceRating",
+    "ExposureRating",
     "FairPremium",
     "Firm",
     "Gamma",
@@ -47,6 +52,7 @@ __all__ = [
     "Lognormal",
     "Lomax",
     "MarketOptimum",
+    "Mbbefd",
     "MeanSD",
     "Measure",
     "Model",
@@ -54,7 +60,10 @@ __all__ = [
     "Normal",
     "Pareto",
     "Participation",
+    "Pert",
+    "PiecewisePareto",
     "Poisson",
+    "Profile",
     "ProgrammeCapital",
     "ProportionalHazard",
     "QuotaShare",
@@ -64,6 +73,7 @@ __all__ = [
     "ReinsurerRanking",
     "Renewal",
     "RetentionOptimum",
+    "Riebesell",
     "RiskLoad",
     "Sample",
     "Search",
@@ -78,6 +88,7 @@ __all__ = [
     "Treaty",
     "TreatyOptimum",
     "TreatyStats",
+    "Triangular",
     "Truncated",
     "VaR",
     "VarianceRetention",
@@ -89,6 +100,9 @@ __all__ = [
     "compare_criteria",
     "compare_treaties",
     "convert_correlation",
+    "credibility_blend",
+    "experience_rating",
+    "exposure_rating",
     "fair_premium",
     "fit_claims",
     "kreps_premium",

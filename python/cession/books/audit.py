@@ -18,7 +18,6 @@ from cession.errors import InputError, place
 from cession.studies.display import Value
 from cession.studies.result import Result
 from cession.tables import (
-    TABLE_NAMES,
     Cell,
     CellError,
     Grid,
@@ -35,6 +34,7 @@ from cession.tables import (
 )
 from cession.tables.formats.hashes import file_hash
 from cession.tables.grids import to_cell
+from cession.tables.inputs import ALL_TABLES
 
 TITLE = "Cession audit"
 _FORMAT = 1
@@ -94,7 +94,7 @@ def audit_page(
             row for each in line_files(inputs).items() for row in _file_rows(*each, result)
         ],
         "Options": [[option, to_cell(value)] for option, value in given.items()],
-        **{table: grids.get(table, []) for table in TABLE_NAMES if table != "Data"},
+        **{table: grids.get(table, []) for table in ALL_TABLES if table != "Data"},
         "Figures": [[figure, value] for figure, value in numbers(result).items()],
         "Data": grids.get("Data", []),
     }
@@ -125,7 +125,7 @@ def read_audit(grid: Grid, report: Path, data: Path | None = None) -> Audit:
     run = _named(parts.get("Run", []))
     if run.get("format") != _FORMAT or "study" not in run:
         raise InputError("is damaged, or was written by a later version of Cession")
-    tables: dict[str, Any] = {table.lower(): parts.get(table) for table in TABLE_NAMES}
+    tables: dict[str, Any] = {key(table): parts.get(table) for table in ALL_TABLES}
     if "Data file" in parts:
         tables["data"] = _find_files(parts["Data file"], report, data).get("Data")
     elif data is not None:

@@ -8,13 +8,14 @@ from cession import progress
 from cession.books.page import Page
 from cession.commands.host import Host
 from cession.errors import InputError
-from cession.tables import TABLE_NAMES, Inputs, inputs_from_sheets, key, misnamed_sheets
+from cession.tables import Inputs, inputs_from_sheets, key, misnamed_sheets
+from cession.tables.inputs import ALL_TABLES
 
 
 def read_inputs(host: Host) -> Inputs:
     """The model's tables as they now stand, saved or not. No other sheet is read."""
     progress.report("Reading the model")
-    tables, sheets = {key(name) for name in TABLE_NAMES}, host.sheet_names()
+    tables, sheets = {key(name) for name in ALL_TABLES}, host.sheet_names()
     names = [name for name in sheets if key(name) in tables]
     if "lines" not in map(key, names):
         raise InputError("this workbook has no sheet named Lines. New model adds one to fill in.")

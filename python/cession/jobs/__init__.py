@@ -2,6 +2,7 @@
 
 from cession.jobs import capital, classical, fitting, pricing, programme, renewal, retentions  # noqa: F401
 from cession.jobs import inspection as inspection
+from cession.jobs import rating as rating
 from cession.jobs import sensitivity as sensitivity
 from cession.jobs.batch import run_batch
 from cession.jobs.choice import choose

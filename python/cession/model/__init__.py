@@ -17,11 +17,13 @@ from cession.model.distributions import (
     Normal,
     Pareto,
     Pert,
+    PiecewisePareto,
     Riebesell,
     Triangular,
     Truncated,
     Weibull,
 )
+from cession.model.experience import Experience
 from cession.model.losses import (
     Compound,
     EventRates,
@@ -31,6 +33,7 @@ from cession.model.losses import (
     YearEvents,
 )
 from cession.model.measures import MeanSD, Measure, ProportionalHazard, TVaR, VaR, Wang
+from cession.model.profiles import Profile
 from cession.model.simulation import Simulation
 from cession.model.treaties import Excess, QuotaShare, Range, StopLoss, Treaty
 
@@ -43,6 +46,7 @@ __all__ = [
     "Distribution",
     "EventRates",
     "Excess",
+    "Experience",
     "Gamma",
     "Gaussian",
     "GeneralizedPareto",
@@ -58,7 +62,9 @@ __all__ = [
     "Normal",
     "Pareto",
     "Pert",
+    "PiecewisePareto",
     "Poisson",
+    "Profile",
     "ProportionalHazard",
     "QuotaShare",
     "Range",

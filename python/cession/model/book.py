@@ -13,6 +13,7 @@ from cession.model.checks import Floats
 from cession.model.dependence import Dependence, Gaussian, Matrix
 from cession.model.factors import with_frequency_times, with_losses_times
 from cession.model.losses import Loss, Sample, YearEvents
+from cession.model.profiles import Profile
 
 Role = Literal["retained", "subject", "reinsurer"]
 
@@ -21,9 +22,9 @@ Role = Literal["retained", "subject", "reinsurer"]
 class Line:
     """One loss: kept by the insurer, subject to treaties, or in the reinsurer's own book.
 
-    `premium` is the gross premium. Its costs are `expenses`, an amount, or `expense_ratio`, a
-    part of that premium. `loss_factor` multiplies each loss, and `frequency_factor` the rate of
-    claims or events; the line's `loss` is the result.
+    `premium` is the gross premium, which for a `Profile` is by default its own. Its costs are
+    `expenses`, an amount, or `expense_ratio`, a part of that premium. `loss_factor` multiplies each
+    loss, and `frequency_factor` the rate of claims or events; the line's `loss` is the result.
     """
 
     name: str
@@ -46,6 +47,8 @@ class Line:
                 f"not a {type(self.loss).__name__}"
             )
         checks.choice("role", self.role, get_args(Role))
+        if self.premium is None and isinstance(self.loss, Profile):
+            object.__setattr__(self, "premium", self.loss.premium)
         self._check_account()
         size = checks.number("loss_factor", loss_factor, above=0, most=1e30)
         rate = checks.number("frequency_factor", frequency_factor, above=0, most=1e30)

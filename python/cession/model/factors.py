@@ -16,10 +16,11 @@ from cession.model.losses import (
     Sample,
     YearEvents,
 )
+from cession.model.profiles import Band, Profile
 
 AMOUNTS = ("mean", "sd", "scale", "minimum", "mode", "maximum", "threshold", "shift", "cap")
 """The parameters of a distribution that are in money."""
-_SHAPES = ("alpha", "shape", "sigma", "a", "b")
+_SHAPES = ("alpha", "shape", "sigma", "a", "b", "g", "z", "alphas")
 _COLUMNS: dict[type, tuple[str, ...]] = {
     Discrete: ("values",),
     Sample: ("values",),
@@ -34,6 +35,8 @@ def with_losses_times(loss: Loss, factor: float) -> Loss:
         return loss
     if columns := _COLUMNS.get(type(loss)):
         return _times(loss, columns, factor)
+    if isinstance(loss, Profile):
+        return Profile(_band_times(band, factor) for band in loss.bands)
     if isinstance(loss, Compound):
         severity: Any = with_losses_times(loss.severity, factor)
         return replace(loss, severity=severity)
@@ -46,6 +49,8 @@ def with_losses_times(loss: Loss, factor: float) -> Loss:
             changes[name] = with_losses_times(value, factor)
         elif name == "mu":
             changes[name] = value + math.log(factor)
+        elif name == "breaks":
+            changes[name] = [each * factor for each in value]
         elif name in AMOUNTS:
             changes[name] = None if value is None else value * factor
         elif name not in _SHAPES:
@@ -59,6 +64,8 @@ def with_frequency_times(loss: Loss, factor: float) -> Loss:
         return loss
     if isinstance(loss, EventRates):
         return _times(loss, ("rate",), factor)
+    if isinstance(loss, Profile):
+        return Profile(replace(band, loss_ratio=band.loss_ratio * factor) for band in loss.bands)
     if not isinstance(loss, Compound):
         raise InputError(
             "frequency_factor needs a line with a frequency, or an event loss table with rates. "
@@ -70,6 +77,12 @@ def with_frequency_times(loss: Loss, factor: float) -> Loss:
     # The doubt about the year's rate stays the same part of that rate.
     variance = mean + (count.variance - count.mean) * factor**2
     return replace(loss, frequency=NegativeBinomial(mean, variance))
+
+
+def _band_times(band: Band, factor: float) -> Band:
+    """A risk grows with its losses, so that no loss is more than its risk."""
+    claim: Any = with_losses_times(band.claim, factor)
+    return replace(band, size=band.size * factor, loss_ratio=band.loss_ratio * factor, claim=claim)
 
 
 def _times(loss: Loss, columns: tuple[str, ...], factor: float) -> Loss:

@@ -38,11 +38,7 @@ class Band:
 
     def __post_init__(self) -> None:
         checks.number("premium", self.premium, least=0, most=1e100)
-        if (ratio := checks.number("loss_ratio", self.loss_ratio, least=0)) > _HIGHEST_LOSS_RATIO:
-            raise InputError(
-                f"loss_ratio must be at most {_HIGHEST_LOSS_RATIO}, not {ratio:.10g}. "
-                f"For {ratio:g}%, write {ratio / 100:.10g}"
-            )
+        checks.number("loss_ratio", self.loss_ratio, least=0)
         if not self.claim.expected() > 0:
             raise InputError("the claims of this band must have a mean above 0")
 
@@ -52,6 +48,7 @@ class Band:
     ) -> Self:
         """Property risks, whose damage ratios follow `curve`."""
         check_scale("sum_insured", sum_insured)
+        _check_loss_ratio(loss_ratio)
         checks.instance("curve", curve, Mbbefd, "Mbbefd.swiss_re(3)")
         return cls(sum_insured, premium, loss_ratio, replace(curve, maximum=sum_insured), name)
 
@@ -67,6 +64,7 @@ class Band:
     ) -> Self:
         """Policies that pay `limit` above `underlying`, of claims whose size is `severity`."""
         check_scale("limit", limit)
+        _check_loss_ratio(loss_ratio)
         checks.number("underlying", underlying, least=0, most=1e100)
         check_distribution("severity", severity)
         if severity.survival(underlying) < 1:
@@ -87,11 +85,6 @@ class Band:
     def frequency(self) -> float:
         """The expected number of paid claims in a year."""
         return self.expected_loss / self.claim.expected()
-
-    def layer_loss(self, attachment: float, limit: float = math.inf) -> float:
-        """The expected loss of a year to `limit` in excess of `attachment`, on each claim."""
-        above = self.claim.excess(attachment) - self.claim.excess(attachment + limit)
-        return self.frequency * max(above, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,6 +216,14 @@ class Profile(Compound):
     def premiums(self) -> Floats:
         """Each band's premium."""
         return np.array([band.premium for band in self.bands], dtype=np.float64)
+
+
+def _check_loss_ratio(ratio: float) -> None:
+    if checks.number("loss_ratio", ratio) > _HIGHEST_LOSS_RATIO:
+        raise InputError(
+            f"loss_ratio must be at most {_HIGHEST_LOSS_RATIO}, not {ratio:.10g}. "
+            f"For {ratio:g}%, write {ratio / 100:.10g}"
+        )
 
 
 def _each(make: Callable[..., Band], columns: dict[str, Any]) -> list[Band]:

@@ -8,5 +8,6 @@ from cession.sheet.formulas import *
 from cession.sheet.inspection import *
 from cession.sheet.pricing import *
 from cession.sheet.programme import *
+from cession.sheet.rating import *
 from cession.sheet.renewal import *
 from cession.sheet.retentions import *

@@ -38,17 +38,22 @@ def FIT_CLAIMS(
     settings: Annotated[
         object, Help("table", "Two columns, name and value: distributions, cap, maximum, column.")
     ] = None,
+    premiums: Annotated[
+        object, Help("table", "The Premiums by year table, to restate dated claims by exposure.")
+    ] = None,
 ) -> Answer:
     """The distribution that best fits some claims, as a header and a row for the Lines table.
 
     Each is fitted by maximum likelihood, and they are ranked by AIC. The outputs `mean_excess`
     and `quantiles` are the tables of the two plots. It reads the settings `distributions`, `cap`,
     `maximum` and `column`. Columns beside the claims may give each one's own limit and deductible;
-    the settings `limits`, `deductibles`, `censored` and `amounts` say which and how.
+    the settings `limits`, `deductibles`, `censored` and `amounts` say which and how. With the
+    setting `inception`, dated claims are first restated as `EXPERIENCE_RATING` does it, and the row
+    has the count's variance too.
     """
     return answer(
         "fit",
-        Inputs(settings=settings, data=claims),
+        Inputs(settings=settings, data=claims, premiums_by_year=premiums),
         output,
         "line",
         threshold=optional_number("threshold", threshold),

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 from cession import limits
 from cession.errors import InputError, place
@@ -14,7 +15,7 @@ from cession.tables.formats.delimited import Delimited
 from cession.tables.formats.text import locate
 from cession.tables.formats.toml import read_toml
 from cession.tables.grids import as_grid
-from cession.tables.inputs import TABLE_NAMES, Inputs
+from cession.tables.inputs import ALL_TABLES, TABLE_NAMES, Inputs
 from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.paths import given_data, line_file, to_path
 from cession.tables.rows import read_rows
@@ -22,7 +23,7 @@ from cession.tables.settings import entries
 from cession.tables.treaties import TREATY_SPELLINGS
 from cession.tables.workbooks import is_workbook, read_book, read_sheets
 
-_HEADERS = {*LINE_SPELLINGS, *TREATY_SPELLINGS, "value"}
+_HEADERS = {*LINE_SPELLINGS, *TREATY_SPELLINGS, "value", "year", "lossratio"}
 
 
 def load(path: str | Path, data: str | Path | None = None) -> Inputs:
@@ -32,7 +33,7 @@ def load(path: str | Path, data: str | Path | None = None) -> Inputs:
     """
     path = Path(path)
     if is_workbook(path):
-        sheets, names = read_book(path, TABLE_NAMES[:4] if data else TABLE_NAMES)
+        sheets, names = read_book(path, [n for n in ALL_TABLES if n != "Data" or not data])
         inputs = inputs_from_sheets(sheets or {"Lines": _table_file(path, "Lines")}, path.parent)
         inputs = replace(inputs, warnings=misnamed_sheets(names))
     elif path.suffix.lower() in (".csv", ".tsv", ".tab"):
@@ -49,13 +50,13 @@ def _from_toml(path: Path) -> Inputs:
         if isinstance(table, str):
             tables[name] = file = locate(table, path.parent)
             if name != "data":
-                tables[name] = _table_file(file, name.title())
+                tables[name] = _table_file(file, name.replace("_", " ").capitalize())
                 files.append(file)
     named = (each for each in entries(tables.get("settings")) if squash(each.name) == "data")
     if "data" in tables and any(named):
         raise InputError("there is both a Data table and the setting data. Remove one", path.name)
-    given = (tables.get(name.lower()) for name in TABLE_NAMES)
-    return replace(Inputs(*given), files=tuple(files), folder=path.parent)  # type: ignore[arg-type]
+    given: dict[str, Any] = {key(name): tables.get(key(name)) for name in ALL_TABLES}
+    return Inputs(**given, files=tuple(files), folder=path.parent)
 
 
 def _table_file(path: Path, name: str) -> Grid:
@@ -73,11 +74,12 @@ def _table_file(path: Path, name: str) -> Grid:
 def inputs_from_sheets(sheets: Mapping[str, Grid], folder: Path | None = None) -> Inputs:
     """The tables on the sheets that bear their names. Other sheets are left alone."""
     found: dict[str, Grid] = {}
+    tables = {key(name): name for name in ALL_TABLES}
     for name, grid in sheets.items():
-        if found.setdefault(key(name), grid) is not grid and key(name).title() in TABLE_NAMES:
-            raise InputError(f"two sheets are named {key(name).title()}, but for their spaces")
-    lines, correlation, treaties, settings, data = (found.get(key(n)) for n in TABLE_NAMES)
-    return Inputs(lines, correlation, treaties, settings, data, folder=folder)
+        if found.setdefault(key(name), grid) is not grid and key(name) in tables:
+            raise InputError(f"two sheets are named {tables[key(name)]}, but for their spaces")
+    given: dict[str, Any] = {table: found.get(table) for table in tables}
+    return Inputs(**given, folder=folder)
 
 
 def misnamed_sheets(names: Sequence[str]) -> tuple[str, ...]:
@@ -128,5 +130,7 @@ def table_grids(inputs: Inputs) -> dict[str, Grid]:
         as_grid(inputs.treaties),
         as_grid([["name", "value"], *settings] if settings else None),
         as_grid(inputs.data),
+        as_grid(inputs.risk_profile),
+        as_grid(inputs.premiums_by_year),
     )
-    return {name: grid for name, grid in zip(TABLE_NAMES, grids, strict=True) if grid}
+    return {name: grid for name, grid in zip(ALL_TABLES, grids, strict=True) if grid}

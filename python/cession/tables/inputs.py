@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 TABLE_NAMES = ("Lines", "Correlation", "Treaties", "Settings", "Data")
+PROFILE, PREMIUMS = "Risk profile", "Premiums by year"
+ALL_TABLES = (*TABLE_NAMES, PROFILE, PREMIUMS)
+"""With the two that only a submission has. Each one's `key` is its attribute of `Inputs`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The five tables. Each is rows of cells, a data frame or None; `data` may be a file's path.
+    """The tables. Each is rows of cells, a data frame or None; `data` may be a file's path.
 
     `files` are those that the tables were read from, which a report must never overwrite.
     Relative paths in the tables start from `folder`. `located` says where the files in the Lines
@@ -25,3 +28,5 @@ class Inputs:
     folder: Path | None = None
     located: Mapping[str, Path] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    risk_profile: object = None
+    premiums_by_year: object = None

@@ -1,7 +1,5 @@
 """The Lines table, and the model that it makes with the others."""
 
-import inspect
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
@@ -30,21 +28,16 @@ from cession.tables.building.data import read_data
 from cession.tables.cells import Cell, is_blank, spellings
 from cession.tables.claims import read_discrete
 from cession.tables.correlation import read_dependence
+from cession.tables.forms import FORM_WORDS, PARAMETER_SPELLINGS, PARAMETERS, read_form
 from cession.tables.inputs import Inputs
 from cession.tables.meaning.selection import Request
 from cession.tables.meaning.statement import to_items, to_kind, to_roles
 from cession.tables.paths import data_source, line_file
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
 from cession.tables.settings import Settings
+from cession.tables.submission.profile_lines import read_profile_lines
 from cession.tables.units import has_unit
 
-_FORMS = {
-    name: [(form, inspect.signature(form).parameters) for form in forms]
-    for name, forms in FORMS.items()
-}
-_PARAMETERS = tuple(
-    dict.fromkeys(name for forms in _FORMS.values() for _, taken in forms for name in taken)
-)
 _ADJUSTMENTS = ("threshold", "shift", "cap")
 _DATA_COLUMNS = ("file", "column", "select", "columns")
 _GIVEN_COLUMNS = ("years", "data_kind")
@@ -52,12 +45,12 @@ _ACCOUNT = ("premium", "expenses", "expense_ratio", "loss_factor", "frequency_fa
 _AMOUNTS = (*AMOUNTS, "premium", "expenses")
 _ALWAYS = ("line", "role", "distribution", "party", "frequency", "frequency_variance", *_ACCOUNT)
 ROLES: tuple[str, ...] = get_args(Role)
-DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data")
+DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data", "profile")
 LINE_COLUMNS = (
     "line",
     "role",
     "distribution",
-    *_PARAMETERS,
+    *PARAMETERS,
     "values",
     "probabilities",
     *_ADJUSTMENTS,
@@ -70,11 +63,9 @@ LINE_COLUMNS = (
     "note",
 )
 LINE_SPELLINGS = spellings(
-    LINE_COLUMNS, name="line", standard_deviation="sd", data="file", **NOTE_SPELLINGS
+    LINE_COLUMNS, name="line", data="file", **PARAMETER_SPELLINGS, **NOTE_SPELLINGS
 )
-_DISTRIBUTION_WORDS = spellings(
-    DISTRIBUTIONS, gpd="generalized_pareto", generalised_pareto="generalized_pareto"
-)
+_DISTRIBUTION_WORDS = FORM_WORDS | spellings(DISTRIBUTIONS)
 _ROLE_WORDS = spellings(ROLES)
 
 
@@ -90,7 +81,11 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
             kinds[name] = kind = _kind(row)
             if kind in ("data", "resample"):
                 requests[name] = _request(name, row, inputs, shared)
-    if shared is not None and not any(each.source is shared for each in requests.values()):
+    profile_rows = {name: row for name, row in rows.items() if kinds[name] == "profile"}
+    profiles, data_read = read_profile_lines(profile_rows, inputs, shared, settings)
+    data_read |= any(each.source is shared for each in requests.values())
+    # Beside premiums by year, the Data table is the claims for experience rating.
+    if shared is not None and not data_read and inputs.premiums_by_year is None:
         _note_unused(shared)
     direct = [each for name, each in requests.items() if kinds[name] == "data"]
     losses, weights = read_data(direct, settings) if direct else ({}, None)
@@ -99,6 +94,8 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
         with place("Lines", row.position), row.naming_columns():
             if kinds[name] == "data":
                 loss = _capped(losses[name], row)
+            elif kinds[name] == "profile":
+                loss = profiles[name]
             elif kinds[name] == "resample":
                 lone = len(requests) == 1 or "file" in row
                 loss = _modelled(read_discrete(requests[name], settings, lone), row)
@@ -134,6 +131,8 @@ def _in_unit(row: Row, settings: Settings) -> Row:
                 raise InputError(cause, column=column)
             if has_unit(cells[column]):
                 cells[column] = row.number(column) / settings.unit()
+        if has_unit(cells.get("breaks")) and settings.unit() != 1:
+            raise InputError("must be written out in the model's unit", column="breaks")
     return replace(row, cells=cells)
 
 
@@ -145,8 +144,9 @@ def _kind(row: Row) -> str:
     taken = {
         "data": (*_DATA_COLUMNS, *_GIVEN_COLUMNS, "cap"),
         "resample": (*_DATA_COLUMNS, *_ADJUSTMENTS),
+        "profile": ("file", "select"),
         "discrete": ("values", "probabilities", *_ADJUSTMENTS),
-    }.get(kind, (*_PARAMETERS, *_ADJUSTMENTS))
+    }.get(kind, (*PARAMETERS, *_ADJUSTMENTS))
     for column in row.cells:
         if column not in taken and column not in _ALWAYS:
             cause = f"does not apply to the distribution {written}. Leave it blank"
@@ -212,11 +212,4 @@ def _distribution(row: Row, kind: str) -> Distribution:
             return Discrete(values, chances)
         except InputError as error:  # its row is a place in the list
             raise InputError(error.cause, column="probabilities") from None
-    given = [name for name in row.cells if name in _PARAMETERS]
-    for form, taken in _FORMS[kind]:
-        needed = {name for name, each in taken.items() if each.default is each.empty}
-        if needed <= set(given) <= set(taken):
-            make: Callable[..., Distribution] = form
-            return make(**{name: row.number(name) for name in given})
-    ways = ", or ".join(" and ".join(taken) for _, taken in _FORMS[kind])
-    raise InputError(f"{kind} takes {ways}, but has {' and '.join(given) or 'no parameters'}")
+    return read_form(row, kind)

@@ -61,6 +61,8 @@ pub enum OfChance {
         mode: f64,
         maximum: f64,
     },
+    /// Each piece's hazard and loss where it starts, and its alpha.
+    PiecewisePareto(Vec<[f64; 3]>),
     Mbbefd(Mbbefd),
     /// The limited mean grows as this power of the limit, from `minimum` up.
     Riebesell {
@@ -97,6 +99,9 @@ impl Distribution {
             ("weibull", &[shape, scale]) => Self::OfChance(Weibull { shape, scale }),
             ("triangular", &[minimum, mode, maximum]) => {
                 Self::OfChance(Triangular { minimum, mode, maximum })
+            }
+            ("piecewise_pareto", table) if !table.is_empty() && table.len() % 3 == 0 => {
+                Self::OfChance(PiecewisePareto(table.as_chunks().0.to_vec()))
             }
             ("mbbefd", &[b, g, maximum]) => {
                 Self::OfChance(Mbbefd(self::Mbbefd::new(b, g, maximum)?))
@@ -199,6 +204,14 @@ impl OfChance {
                     } else {
                         minimum + width * ((1.0 - chance) * rising).sqrt()
                     }
+                });
+            }
+            Self::PiecewisePareto(ref pieces) => {
+                map(chances, |chance| -ln(chance));
+                map(chances, |hazard| {
+                    let after = pieces.partition_point(|piece| piece[0] <= hazard);
+                    let [reached, start, alpha] = pieces[after.max(1) - 1];
+                    (start * exp((hazard - reached) / alpha)).min(LARGEST)
                 });
             }
             Self::Mbbefd(ref law) => law.transform(chances, false),

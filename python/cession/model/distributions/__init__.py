@@ -10,9 +10,11 @@ from cession.model.distributions.light import Benktander, Beta, Gamma, Weibull
 from cession.model.distributions.normal import STANDARD_NORMAL, Lognormal, Normal, normal_survival
 from cession.model.distributions.opinion import Pert, Triangular
 from cession.model.distributions.pareto import GeneralizedPareto, Lomax, Pareto
+from cession.model.distributions.piecewise import PiecewisePareto
 
 __all__ = [
     "FORMS",
+    "LISTS",
     "STANDARD_NORMAL",
     "Adjusted",
     "Benktander",
@@ -27,6 +29,7 @@ __all__ = [
     "Normal",
     "Pareto",
     "Pert",
+    "PiecewisePareto",
     "Riebesell",
     "Triangular",
     "Truncated",
@@ -40,6 +43,7 @@ FORMS: dict[str, tuple[Callable[..., Distribution], ...]] = {
     "lognormal": (Lognormal, Lognormal.from_sd, Lognormal.from_cv),
     "gamma": (Gamma, Gamma.from_sd, Gamma.from_cv),
     "pareto": (Pareto,),
+    "piecewise_pareto": (PiecewisePareto,),
     "lomax": (Lomax,),
     "generalized_pareto": (GeneralizedPareto,),
     "weibull": (Weibull,),
@@ -51,3 +55,5 @@ FORMS: dict[str, tuple[Callable[..., Distribution], ...]] = {
     "riebesell": (Riebesell,),
 }
 """Each name in the Lines table, with its ways of being given. Arguments are the columns."""
+LISTS = ("breaks", "alphas")
+"""The parameters that are lists of numbers."""

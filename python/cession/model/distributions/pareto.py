@@ -14,11 +14,11 @@ from cession.model.distributions.base import (
 )
 from cession.model.distributions.light import Beta, Gamma
 
-_LEAST_ALPHA = 0.1
+LEAST_ALPHA = 0.1
 """Below this, a simulated claim can be too large for a float."""
 
 
-def _power_area(power: float, log_end: float) -> float:
+def power_area(power: float, log_end: float) -> float:
     """The integral of y^(power - 1) from 1 to exp(log_end)."""
     if abs(power * log_end) < 1:
         return math.expm1(power * log_end) / power if power else log_end
@@ -33,7 +33,7 @@ class Pareto(Distribution):
     minimum: float
 
     def __post_init__(self) -> None:
-        checks.number("alpha", self.alpha, least=_LEAST_ALPHA)
+        checks.number("alpha", self.alpha, least=LEAST_ALPHA)
         check_scale("minimum", self.minimum)
 
     def least(self) -> float:
@@ -61,7 +61,7 @@ class Pareto(Distribution):
         return self.survival(x) * x / (self.alpha - 1)
 
     def _limited(self, x: float, order: int) -> float:
-        area = _power_area(order - self.alpha, math.log(x / self.minimum))
+        area = power_area(order - self.alpha, math.log(x / self.minimum))
         return self.minimum**order * (1 + order * area)
 
 
@@ -73,7 +73,7 @@ class Lomax(Distribution):
     scale: float
 
     def __post_init__(self) -> None:
-        checks.number("alpha", self.alpha, least=_LEAST_ALPHA)
+        checks.number("alpha", self.alpha, least=LEAST_ALPHA)
         check_scale("scale", self.scale)
 
     def tail_index(self) -> float:
@@ -89,7 +89,7 @@ class Lomax(Distribution):
         return math.exp(-self.alpha * math.log1p(max(x, 0) / self.scale))
 
     def inverse_survival(self, chance: float) -> float:
-        return self.scale / self.alpha * _power_area(1 / self.alpha, -math.log(chance))
+        return self.scale / self.alpha * power_area(1 / self.alpha, -math.log(chance))
 
     def engine_form(self) -> EngineForm:
         return form("generalized_pareto", 1 / self.alpha, self.scale / self.alpha, 0.0)
@@ -112,7 +112,7 @@ class Lomax(Distribution):
         area = math.fsum(
             math.comb(order - 1, k)
             * (-1) ** (order - 1 - k)
-            * _power_area(k + 1 - self.alpha, math.log1p(ratio))
+            * power_area(k + 1 - self.alpha, math.log1p(ratio))
             for k in range(order)
         )
         return order * self.scale**order * area
@@ -130,7 +130,7 @@ class GeneralizedPareto(Distribution):
     minimum: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.number("shape", self.shape, least=-100, most=1 / _LEAST_ALPHA)
+        checks.number("shape", self.shape, least=-100, most=1 / LEAST_ALPHA)
         checks.number("scale", self.scale, above=0, most=1e90)
         checks.number("minimum", self.minimum, least=0, most=1e100)
 
@@ -157,7 +157,7 @@ class GeneralizedPareto(Distribution):
         return self._beyond_minimum().survival(x - self.minimum)
 
     def inverse_survival(self, chance: float) -> float:
-        return self.minimum + self.scale * _power_area(self.shape, -math.log(chance))
+        return self.minimum + self.scale * power_area(self.shape, -math.log(chance))
 
     def engine_form(self) -> EngineForm:
         return form("generalized_pareto", self.shape, self.scale, self.minimum)

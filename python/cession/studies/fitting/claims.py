@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from cession import progress
 from cession.errors import InputError
-from cession.model import Compound, Distribution, Poisson, checks
+from cession.model import Compound, Distribution, Experience, NegativeBinomial, Poisson, checks
 from cession.model.checks import Floats
 from cession.model.distributions import adjust
 from cession.studies.display import Chart, Output, Table, Value, show
+from cession.studies.fitting.counts import count_above
 from cession.studies.fitting.families import FAMILIES
 from cession.studies.fitting.likelihood import Fit, fit_family
 from cession.studies.fitting.observed import Observed, observe
@@ -35,6 +36,7 @@ class ClaimFit(Result):
         Output("log_likelihood", "Log likelihood", "number"),
         Output("claims", "Claims fitted", "count"),
         Output("frequency", "Claims a year", "number"),
+        Output("frequency_variance", "Variance of a year's count of claims", "number"),
         Output("mean", "Mean claim, fitted"),
         Output("observed_mean", "Mean claim, observed"),
         Output("tail_index", "Tail index: moments from this order up are infinite", "number"),
@@ -49,6 +51,8 @@ class ClaimFit(Result):
     frequency: float | None
     observed: Observed | None = None
     """The same claims, with their limits and deductibles."""
+    frequency_variance: float | None = None
+    """Known only from an `Experience`. The row has it where it is more than the frequency."""
 
     @property
     def severity(self) -> Distribution:
@@ -57,10 +61,19 @@ class ClaimFit(Result):
 
     @property
     def loss(self) -> Compound:
-        """A Poisson count of such claims, ready for a `Line`."""
+        """A count of such claims, ready for a `Line`. It is Poisson unless it varies more."""
         if self.frequency is None:
             raise InputError("give the number of years that the claims cover, for their frequency")
+        if self._spread:
+            return Compound(NegativeBinomial(self.frequency, *self._spread.values()), self.severity)
         return Compound(Poisson(self.frequency), self.severity)
+
+    @property
+    def _spread(self) -> dict[str, float]:
+        """The row's column for the count's variance, if it needs one."""
+        variance = self.frequency_variance or 0.0
+        wider = variance > (self.frequency or 0.0) * (1 + 1e-9)
+        return {"frequency_variance": variance} if wider else {}
 
     @property
     def distribution(self) -> str:
@@ -93,7 +106,7 @@ class ClaimFit(Result):
     @property
     def line(self) -> Table:
         """The best fit as a row of the Lines table."""
-        numbers = {"frequency": self.frequency, **self.fits[0].columns}
+        numbers = {"frequency": self.frequency, **self._spread, **self.fits[0].columns}
         columns = (
             *(Output(name, name, "text") for name in ("line", "distribution")),
             *(Output(name, name, "number") for name in numbers),
@@ -210,7 +223,7 @@ class ClaimFit(Result):
 
 
 def fit_claims(
-    claims: ArrayLike,
+    claims: ArrayLike | Experience,
     threshold: float = 0.0,
     *,
     years: float | None = None,
@@ -232,7 +245,24 @@ def fit_claims(
     limit, or that is True in `censored`, is known only to be that large or more. A claim is
     reported only from its deductible up. With no limit of any kind given, claims that are piled
     at the largest size show a cap; `limits=math.inf` says that there is none.
+
+    `claims` may be an `Experience`, which has its own years and limits. Its restated claims are
+    fitted, from the size at which they are complete or from `threshold` if that is higher. The
+    frequency is then that of the new year, and comes with the count's variance.
     """
+    variance: float | None = None
+    restating: tuple[str, ...] = ()
+    if isinstance(past := claims, Experience):
+        if any(each is not None for each in (years, limits, deductibles, censored)):
+            raise InputError(
+                "with an Experience, leave out years, limits, deductibles and censored"
+            )
+        threshold = max(checks.number("threshold", threshold, least=0), past.complete_from)
+        years, variance = count_above(past, threshold)
+        claims, restating = past.losses, past.warnings
+        if np.isfinite(past.limits).any():
+            limits, censored = past.limits, past.reported >= past.limits
+    assert not isinstance(claims, Experience)
     seen, data_notes = observe(
         claims,
         threshold,
@@ -263,7 +293,8 @@ def fit_claims(
         sizes=seen.amounts,
         frequency=None if years is None else fits[0].count / years,
         observed=seen,
-        warnings=tuple(notes),
+        frequency_variance=variance,
+        warnings=(*restating, *notes),
     )
 
 

@@ -17,8 +17,9 @@ from cession.tables.options import MODEL_SETTINGS
 from cession.tables.treaties import SEARCHABLE, TREATY_SPELLINGS
 
 FORMAT = 1
+_SUBMISSION = ("risk_profile", "premiums_by_year")
 _KEYS = spellings(
-    ("format", "lines", "correlation", "treaties", "settings", "data", "note"),
+    ("format", "lines", "correlation", "treaties", "settings", "data", *_SUBMISSION, "note"),
     line="lines",
     treaty="treaties",
     correlations="correlation",
@@ -49,10 +50,11 @@ def read_toml(path: Path) -> dict[str, object]:
         "treaties": lambda table: [_treaty(each) for each in _records(table, "treaty")],
         "settings": _settings,
         "data": _data,
+        **dict.fromkeys(_SUBMISSION, _data),
     }
     for name, reader in readers.items():
         if name in found:
-            with place(name.title()):
+            with place(name.replace("_", " ").capitalize()):
                 table = found[name]
                 tables[name] = table if isinstance(table, str) else reader(table)
     return tables

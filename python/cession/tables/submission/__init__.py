@@ -1,0 +1,1 @@
+"""The tables of a reinsurance submission: a risk profile, dated claims and premiums by year."""
