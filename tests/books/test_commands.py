@@ -57,7 +57,9 @@ class Workbook:
 @pytest.mark.parametrize("name", [command.name for command in COMMANDS])
 def test_a_command_changes_no_sheet_that_is_there(name):
     book = Workbook(
-        Lines=LINES, Settings=QUICK, **({"Treaties": TREATIES} if name == "compare" else {})
+        Lines=LINES,
+        Settings=QUICK,
+        **({"Treaties": TREATIES} if name in ("compare", "renewal") else {}),
     )
     for taken in ("optimum", "COMPARISON", "Sensitivity", "Scenarios", "Audit", "Guide"):
         book.sheets[taken] = [["mine", CellError("#N/A")]]
@@ -117,17 +119,22 @@ def test_the_scenarios_are_equally_likely_years_with_what_is_ceded():
     book = Workbook(Lines=LINES, Correlation=correlations(0.6, 0), Treaties=TREATIES[::2])
     assert "10,000 scenarios. They are equally likely." in perform("scenarios", book)
     header, *rows = book.sheets["Scenarios"]
-    x, _, z, ceded = np.array(rows).T
-    assert header == ["X", "Y", "Z", "ceded to Top"]
+    x, _, z, ceded, net, reinstatement, result = np.array(rows).T
+    assert header == ["X", "Y", "Z", "ceded to Top", "net loss", "reinstatement premium", "result"]
     assert (np.log(z).mean(), np.log(z).std()) == pytest.approx((17, 1.1), abs=0.01)
     assert np.corrcoef(np.log(x), np.log(z))[0, 1] == pytest.approx(0.6, abs=0.01)
     np.testing.assert_allclose(ceded, np.maximum(z - 1e8, 0))
+    np.testing.assert_allclose(net, x + z - ceded)
+    np.testing.assert_allclose(result, -net - ceded.mean())
+    assert not reinstatement.any()
 
 
-def test_rival_treaties_are_left_out_of_the_scenarios_with_a_word():
+def test_each_rival_has_its_own_columns_in_the_scenarios():
     book = Workbook(Lines=LINES, Treaties=TREATIES)
-    assert "Ceded losses are left out" in perform("scenarios", book)
-    assert book.sheets["Scenarios"][0] == ["X", "Y", "Z"]
+    perform("scenarios", book)
+    header = book.sheets["Scenarios"][0]
+    for name in {row[TREATIES[0].index("alternative")] for row in TREATIES[1:]}:
+        assert {f"ceded to {name}", f"result under {name}"} <= set(header)
 
 
 def test_more_scenarios_than_a_sheet_holds_are_refused():

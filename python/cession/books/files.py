@@ -99,13 +99,14 @@ def _copy_permissions(old: Path, new: Path) -> None:
         new.chmod(mode)
 
 
-def write_csv(path: Path, rows: Iterable[Iterable[object]]) -> None:
-    """Save rows as comma-separated text, with every digit of each number."""
+def write_csv(path: Path, rows: Iterable[Iterable[object]], more: Iterable[bytes] = ()) -> None:
+    """Save rows as comma-separated text, with every digit of each number, and then `more`."""
     with whole(path) as file:
         # With a byte-order mark, Excel reads the accents in a name.
         text = io.TextIOWrapper(file, encoding="utf-8-sig", newline="")
         csv.writer(text).writerows(map(_inert, row) for row in rows)
         text.detach()
+        file.writelines(more)
 
 
 def _inert(cell: object) -> object:

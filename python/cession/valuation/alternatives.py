@@ -89,6 +89,11 @@ def programmes_of(given: Alternatives, unnamed: str) -> Programmes:
     return found
 
 
+def has_ranges(treaties: Iterable[Treaty]) -> bool:
+    """Whether any term is still to be searched."""
+    return any(span.low < span.high for each in treaties for span in each.ranges().values())
+
+
 def pick(programmes: Programmes, name: str) -> str:
     """The alternative of this name, whatever its case."""
     for each in programmes:

@@ -1,12 +1,13 @@
 //! Delimited text, which Python hands over as chunks of UTF-8, and numbers written as text.
 
+use crate::arrays::Vector;
 use crate::gateway;
 use cession_engine::delimited::number::{self, Mark};
 use cession_engine::delimited::{self, Column, Fault, Records, Request};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyIterator, PyList};
+use pyo3::types::{PyBytes, PyIterator, PyList};
 use std::io::{self, BufRead, Read};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -123,9 +124,17 @@ fn cells(py: Python<'_>, column: Column) -> PyResult<Cells<'_>> {
     ))
 }
 
+#[pyfunction]
+fn lines<'py>(py: Python<'py>, columns: Vec<Vector<'py>>) -> PyResult<Bound<'py, PyBytes>> {
+    let columns = columns.iter().map(Vector::as_slice).collect::<Result<Vec<_>, _>>()?;
+    let text = gateway::run(py, "Writing the scenarios", |_| delimited::writing::lines(&columns))?;
+    Ok(PyBytes::new(py, &text))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(readings, module)?)?;
     module.add_function(wrap_pyfunction!(is_total, module)?)?;
+    module.add_function(wrap_pyfunction!(lines, module)?)?;
     module.add_function(wrap_pyfunction!(rows, module)?)?;
     module.add_function(wrap_pyfunction!(columns, module)?)
 }

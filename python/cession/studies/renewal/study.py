@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cession import limits
 from cession.errors import InputError
-from cession.model import Measure, Model, Simulation, Treaty, checks, moments
+from cession.model import Measure, Model, Simulation, checks, moments
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.pricing.cautions import cautions
@@ -19,6 +19,7 @@ from cession.valuation.alternatives import (
     NO_TREATY,
     Alternatives,
     Programmes,
+    has_ranges,
     programmes_of,
     within,
 )
@@ -138,16 +139,12 @@ def _fixed(programmes: Programmes) -> tuple[Programmes, list[str]]:
     """The alternatives that have nothing left to search, and a word on any that have."""
     if not any(programmes.values()):
         raise InputError("there are no treaties to choose from", "Treaties")
-    ranged = [name for name, own in programmes.items() if any(map(_has_range, own))]
+    ranged = [name for name, own in programmes.items() if has_ranges(own)]
     fixed = {name: own for name, own in programmes.items() if name not in ranged}
     if not any(fixed.values()):
         return programmes, []
     search = "To search them, use the study best-renewal (OPT_RENEWAL)."
     return fixed, [f"'{name}' is left out, since it has ranges. {search}" for name in ranged]
-
-
-def _has_range(treaty: Treaty) -> bool:
-    return any(span.low < span.high for span in treaty.ranges().values())
 
 
 def _doubts(basis: Basis, scores: Sequence[Score]) -> list[str]:

@@ -4,6 +4,7 @@
 
 pub mod number;
 mod records;
+pub mod writing;
 
 pub use records::{Fault, Records};
 
