@@ -21,11 +21,12 @@ _MOST_LISTED = 1_000
 
 def spelt_out(row: Row) -> Row:
     """The row with each term that is typed as on a slip in a cell of its own."""
-    cells = dict(row.cells)
+    cells, slipped = dict(row.cells), False
     for column in _SOURCES:
         if column in cells and (terms := row.read(column, lambda cell: _layer(row, cell))):
             del cells[column]
             _merge(cells, terms, column)
+            slipped = True
     if "layer" in cells:
         cause = f"must be such as 20m xs 10m, not '{row.text('layer')}'"
         raise InputError(cause, column="layer")
@@ -33,8 +34,9 @@ def spelt_out(row: Row) -> Row:
     bare = cells.keys().isdisjoint(("attachment", "limit", "exhaustion"))
     if bare and (terms := _named_layer(row)):
         _merge(cells, terms, "treaty")
-    if "type" not in cells and "attachment" in cells and "attachment" not in row.cells:
-        cells["type"] = "excess"
+        slipped = True
+    if slipped:
+        cells.setdefault("type", "excess")
     if terms := row.read("reinstatements", lambda cell: _reinstatements(row, cell)):
         del cells["reinstatements"]
         _merge(cells, terms, "reinstatements")
