@@ -127,3 +127,18 @@ def test_the_menu_works_on_the_xlsm_whose_buttons_calc_cannot_run(calc, files):
     calc.open(files("zhang.xlsm")[0])
     assert calc.choose("Scenarios")["done"]
     assert "Scenarios" in calc.sheets()
+
+
+def test_a_changed_quote_changes_the_advice(calc, files):
+    calc.open(files("renewal.xlsx")[0])
+    column = [row[0] for row in calc.values("Advice")]
+    advice = next(n for n, cell in enumerate(column) if str(cell).startswith("Buy "))
+    best = column.index("Alternative") + 1
+    assert column[best] == "Full cover"
+
+    header, *rows = calc.values("Treaties")
+    row = [each[0] for each in rows].index("Storm 0") + 2
+    calc.fill(f"Treaties.{'ABCDEFGHIJKLMNOP'[header.index('rate on line')]}{row}", [[0.6]])
+    column = [row[0] for row in calc.values("Advice")]
+    assert column[best] == "High layers"
+    assert column[advice].startswith("Buy 'High layers':")

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from cession.books import styles
+from cession.books.charts import Plot, insert_chart
 from cession.books.formulas import Formula, Ref, Rows, refer, when
 from cession.books.page import Area, Choices, Style
-from cession.books.xlsx import Plot, Writer
+from cession.books.xlsx import Writer
 from cession.studies.display import Value
 
 Content = Sequence[Sequence[Any]]
@@ -200,7 +201,7 @@ class Sheet:
         forms = (self._book.format_of(x), self._book.format_of(series[0]))
         plot = Plot(title, kind, (x.sheet, x.body().area), cells, x_label, y_label, x_range, forms)
         at = Area(self.row, self.column, rows, columns)
-        self._writer.plot(self.worksheet, plot, at, self._widths)
+        insert_chart(self._writer.workbook, self.worksheet, plot, at, self._widths)
         self.row += rows
 
     def _paragraph(self, text: Formula, columns: int, rows: int, style: Style) -> None:
@@ -222,8 +223,8 @@ class Sheet:
                 if isinstance(cell, Formula):
                     form = self._writer.format(style, column)
                     text = cell.on(self.name)
-                    # XlsxWriter takes empty text to mean that no value is stored.
-                    stored = " " if cell.scalar() == "" else cell.scalar()
+                    # XlsxWriter takes empty text to mean that no value is stored, and Calc a space.
+                    stored = "\u00a0" if cell.scalar() == "" else cell.scalar()
                     if cell.calls_cession():
                         # Or Excel would put @ before the function, and a table could not spill.
                         corners = (row, column) * 2

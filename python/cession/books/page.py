@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+ChartKind = Literal["line", "scatter", "bar", "tower"]
+
 
 @dataclass(frozen=True)
 class Style:
@@ -26,6 +28,10 @@ class Area:
     column: int
     rows: int = 1
     columns: int = 1
+
+    def corners(self) -> tuple[int, int, int, int]:
+        """Its first row and column, and its last."""
+        return self.row, self.column, self.row + self.rows - 1, self.column + self.columns - 1
 
 
 @dataclass(frozen=True)
@@ -51,22 +57,30 @@ class Drawing:
     """A native chart over the cells of `at`.
 
     `source` is on the same page: a header row, x in its first column, a series in each other.
+    A tower's series are stacked, and one with no name is a gap. If it is `labelled`, each series
+    has its name on the chart itself, where the spreadsheet can do that.
     """
 
     title: str
-    kind: Literal["line", "scatter", "bar"]
+    kind: ChartKind
     source: Area
     at: Area
     x_label: str = ""
     y_label: str = ""
+    labelled: bool = False
 
 
 @dataclass
 class Page:
-    """One worksheet. Widths are in characters, by column."""
+    """One worksheet. Widths are in characters, by column.
+
+    `breaks` are the rows that start a printed page, and `printed` the cells to print, if not all.
+    """
 
     name: str
     blocks: list[Block] = field(default_factory=list)
     widths: dict[int, float] = field(default_factory=dict)
     choices: list[Choices] = field(default_factory=list)
     drawings: list[Drawing] = field(default_factory=list)
+    breaks: list[int] = field(default_factory=list)
+    printed: Area | None = None

@@ -8,6 +8,7 @@ from pathlib import Path
 from cession import jobs
 from cession._engine import __version__
 from cession.books.audit import Audit, audit_page, is_audit, numbers, read_audit
+from cession.books.board import board_page
 from cession.books.files import check_replaceable, check_target
 from cession.books.ownership import is_own_workbook
 from cession.books.page import Page
@@ -15,10 +16,11 @@ from cession.books.pages import result_page
 from cession.books.xlsx import write_pages
 from cession.errors import InputError, place
 from cession.model import checks
+from cession.studies.renewal import Renewal
 from cession.studies.result import Result
 from cession.tables import Grid, Inputs, read_sheets, with_data_option
 
-_REPORT, _AUDIT = "Report", "Audit"
+_BOARD, _REPORT, _AUDIT = "Board", "Report", "Audit"
 _MOST_NAMED = 4
 _SAME = 1e-12
 """Relative. It allows for a spreadsheet that has saved the figures to 15 digits."""
@@ -27,8 +29,9 @@ _SAME = 1e-12
 def report_pages(
     study: str, inputs: Inputs, overrides: Mapping[str, object], result: Result
 ) -> list[Page]:
-    """The sheets of a report: the result, and the audit of the run that gave it."""
-    return [result_page(_REPORT, result), audit_page(_AUDIT, study, inputs, overrides, result)]
+    """The sheets of a report: any pages for a board, the result, and the audit of its run."""
+    pages = [result_page(_REPORT, result), audit_page(_AUDIT, study, inputs, overrides, result)]
+    return [board_page(_BOARD, result), *pages] if isinstance(result, Renewal) else pages
 
 
 def check_report(
@@ -37,7 +40,11 @@ def check_report(
     """Refuse a place that a report cannot go, or that holds anything but an earlier report."""
     check_target(path, with_data_option(inputs, overrides))
     if not force:
-        check_replaceable(path, "a report", lambda old: is_own_workbook(old, _REPORT, _AUDIT))
+        check_replaceable(path, "a report", _is_report)
+
+
+def _is_report(path: Path) -> bool:
+    return any(is_own_workbook(path, *first, _REPORT, _AUDIT) for first in ((), (_BOARD,)))
 
 
 def write_report(

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 
 from cession.books.page import Style
-from cession.studies.display import Unit
+from cession.studies.display import Unit, places
 
 NAVY = "#1F3864"
+PALE = "#DDE6F5"
 SERIES = (NAVY, "#C55A11", "#548235", "#2E9BD6", "#7F7F7F", "#7030A0", "#BF9000", "#C00000")
 
 PLAIN = Style()
@@ -45,6 +46,28 @@ def number_format(values: Iterable[object], unit: Unit = "amount") -> str:
     if places <= 0 or all(size == round(size) for size in sizes):
         return WHOLE
     return f"{WHOLE}.{'0' * places}"
+
+
+def decimals(count: int) -> str:
+    """A format with so many decimal places, or with none."""
+    return f"{WHOLE}.{'0' * count}" if count > 0 else WHOLE
+
+
+def supported_format(values: Iterable[object], errors: Iterable[object], unit: Unit) -> str:
+    """One format for a column of simulated figures, with no digit that their errors deny."""
+    values = list(values)
+    size, error = (
+        max((abs(x) for x in each if isinstance(x, float) and math.isfinite(x)), default=0.0)
+        for each in (values, errors)
+    )
+    if not error or not 1e-4 <= size < 1e15:
+        return number_format(values, unit)
+    if unit == "share":
+        return decimals(min(places(100 * size, 100 * error), 4)) + "%"
+    if (kept := places(size, error, 5)) >= 0:
+        return decimals(kept)
+    # A format can drop whole digits only by showing thousands or millions.
+    return decimals(kept + 6) + ',,"m"' if size >= 1e6 else decimals(kept + 3) + ',"k"'
 
 
 def error_format(error: float, unit: Unit) -> str:

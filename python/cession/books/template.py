@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from cession import jobs
 from cession.books import styles
+from cession.books.flow import Flow
 from cession.books.page import Area, Block, Choices, Page
-from cession.books.pages import Flow
 from cession.model.distributions import FORMS
 from cession.studies.display import Output, Table
 from cession.tables import (

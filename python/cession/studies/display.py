@@ -132,6 +132,7 @@ def show(value: Value, unit: Unit = "amount") -> str:
 
 def places(value: float, error: float | None, figures: int = 4) -> int:
     """The decimal places that an error supports, with at most so many significant figures."""
+    value = float(f"{value:.{figures}g}")
     most = figures - 1 - math.floor(math.log10(abs(value))) if 0 < abs(value) < math.inf else 0
     if not error or not math.isfinite(error):
         return most

@@ -13,6 +13,7 @@ from cession.books.examples import (
     kreps_kneuer,
     kull,
     programme,
+    renewal,
     self_check,
     template,
     zhang,
@@ -35,6 +36,7 @@ class Example:
 
 EXAMPLES: dict[str, Example] = {
     "zhang": Example("Zhang's study of the least total capital", zhang.build),
+    "renewal": Example("A renewal: which quoted programme to buy", renewal.build),
     "cat_tower": Example("A catastrophe tower, priced", cat_tower.build),
     "programme": Example("A programme over several lines", programme.build),
     "kull": Example("Kull's retentions under a limit on capital", kull.build),

@@ -1,6 +1,6 @@
 """What a renewal finds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -94,3 +94,8 @@ class Renewal(Result):
         # Beside its cessions, an alternative holds about eight columns of influences.
         own = sum(2 * each.cessions.ceded.nbytes + 8 * each.losses.nbytes for each in accounts)
         return held_bytes(self._scores[0].basis.scenarios) + own
+
+
+def scores_of(renewal: Renewal, names: Container[str]) -> list[Score]:
+    """Some of the alternatives behind a result, for its report."""
+    return [score for score in renewal._scores if score.name in names]

@@ -27,7 +27,8 @@ def draw_chart(source: Any, frame: Any, drawing: dict[str, Any]) -> None:
     """Draw a `Drawing` of the source cells, in a rectangle of their sheet."""
     kind, rows = drawing["kind"], source.getDataArray()
     across = [row[0] for row in rows[1:] if row[0] != ""]
-    numeric = kind != "bar" and all(isinstance(x, float) for x in across)
+    bars = kind in ("bar", "tower")
+    numeric = not bars and all(isinstance(x, float) for x in across)
     charts = source.Spreadsheet.Charts
     before = set(charts.ElementNames)
     # A chart's name must be new to the whole document. Given none, Calc finds one.
@@ -37,7 +38,9 @@ def draw_chart(source: Any, frame: Any, drawing: dict[str, Any]) -> None:
     chart = placed.EmbeddedObject
     chart.lockControllers()
     try:
-        if kind != "bar":
+        if kind == "tower":
+            chart.Diagram.Stacked = True
+        elif not bars:
             service = "XYDiagram" if numeric else "LineDiagram"
             chart.Diagram = chart.createInstance(f"com.sun.star.chart.{service}")
             # Only when it reads its cells again does an XY chart take x from the first column.
@@ -49,7 +52,7 @@ def draw_chart(source: Any, frame: Any, drawing: dict[str, Any]) -> None:
             chart.Diagram.XAxis.Max = max(across)
         _label(chart, drawing)
         _legend(chart, len(rows[0]) > 2)
-        _paint(chart, kind)
+        _paint(chart, kind, rows[0][1:])
     finally:
         chart.unlockControllers()
 
@@ -78,13 +81,17 @@ def _label(chart: Any, drawing: dict[str, Any]) -> None:
         axis.LabelPosition = uno.Enum("com.sun.star.chart.ChartAxisLabelPosition", "OUTSIDE_START")
 
 
-def _paint(chart: Any, kind: str) -> None:
+def _paint(chart: Any, kind: str, names: tuple[Any, ...]) -> None:
     chart.Area.LineStyle = uno.Enum("com.sun.star.drawing.LineStyle", "SOLID")
     chart.Area.LineColor = _FRAME
     chart.Diagram.Wall.FillStyle = _NO_FILL
     chart.Diagram.Wall.LineColor = chart.Diagram.YMainGrid.LineColor = _GRID
     (plotted,) = chart.FirstDiagram.CoordinateSystems[0].ChartTypes
-    for series, text in zip(plotted.DataSeries, cycle(MANIFEST["colours"])):
-        series.Color = colour(text)
+    colours = cycle(MANIFEST["colours"])
+    for series, name in zip(plotted.DataSeries, names):
+        if kind == "tower" and name == "":
+            series.FillStyle, series.ShowLegendEntry = _NO_FILL, False
+            continue
+        series.Color = colour(next(colours))
         if kind == "line":
             series.LineWidth = _LINE_WIDTH

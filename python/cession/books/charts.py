@@ -1,0 +1,167 @@
+"""Native charts in an .xlsx file."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from cession.books.page import Area, Block, ChartKind, Drawing, Page
+from cession.books.styles import SERIES
+
+Cells = tuple[str, Area]
+"""A sheet's name, and an area of it."""
+
+DEFAULT_WIDTH = 8.43
+_GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A native chart. Each series is a column with its name at the top; `x` has no header."""
+
+    title: str
+    kind: ChartKind
+    x: Cells
+    series: Sequence[Cells]
+    x_label: str = ""
+    y_label: str = ""
+    x_range: tuple[float | None, float | None] = (None, None)
+    formats: tuple[str, str] = ("General", "General")
+    """Those of the numbers on the x axis and on the y axis."""
+    y_min: float | None = None
+    labels: Sequence[Sequence[bool] | None] = ()
+    """For each series, the points that show its name. None is a gap in a tower."""
+
+
+def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[int, float]) -> None:
+    """Draw a chart over the cells of `at`."""
+    kinds = {
+        "line": {"type": "scatter", "subtype": "straight"},
+        "scatter": {"type": "scatter"},
+        "bar": {"type": "column"},
+        "tower": {"type": "column", "subtype": "stacked"},
+    }
+    chart = workbook.add_chart(kinds[plot.kind])
+    for index, (name, area) in enumerate(plot.series):
+        top, column, bottom, _ = area.corners()
+        # Every other series of a tower is a gap.
+        colour = {"color": SERIES[index // (1 + (plot.kind == "tower")) % len(SERIES)]}
+        marker = {"type": "circle", "fill": colour, "border": colour}
+        looks: dict[str, dict[str, object]] = {
+            "line": {"line": {**colour, "width": 2}},
+            "scatter": {"marker": marker | ({"size": 10} if plot.labels else {})},
+            "bar": {"fill": colour, "gap": 80},
+            "tower": {"fill": colour, "gap": 30, "border": {"color": "#FFFFFF"}},
+        }
+        if plot.labels:
+            looks[plot.kind] |= _named_points(plot.kind, plot.labels[index])
+        chart.add_series(
+            {
+                "name": [name, top, column],
+                "categories": [plot.x[0], *plot.x[1].corners()],
+                "values": [name, top + 1, column, bottom, column],
+                **looks[plot.kind],
+            }
+        )
+    low, high = plot.x_range
+    chart.set_title({"name": _caption(plot.title), "name_font": {"size": 12}})
+    chart.set_x_axis({**_axis(plot.x_label, plot.formats[0]), "min": low, "max": high})
+    chart.set_y_axis(
+        {**_axis(plot.y_label, plot.formats[1]), "major_gridlines": _GRID, "min": plot.y_min}
+    )
+    # The legend is left with the series that have no room for a name of their own.
+    named = [index for index, each in enumerate(plot.labels) if each is None or any(each)]
+    none = len(plot.series) in (1, len(named))
+    chart.set_legend({"position": "bottom", "none": none, "delete_series": named or None})
+    chart.set_chartarea({"border": {"color": "#D0D0D0"}})
+    # At the default font a character is 7 pixels wide, and a row 20 high.
+    spanned = range(at.column, at.column + at.columns)
+    width = sum(7 * widths.get(column, DEFAULT_WIDTH) + 5 for column in spanned)
+    chart.set_size({"width": width - 4, "height": 20 * at.rows})
+    sheet.insert_chart(at.row, at.column, chart, {"description": plot.title})
+
+
+def plot_of(page: Page, drawing: Drawing) -> Plot:
+    """A page's drawing, with axes that suit its cells."""
+    source = drawing.source
+    x, y = (_block_at(page, source.row + 1, source.column + side) for side in (0, 1))
+    end = max((row[0] for row in x.values if isinstance(row[0], int | float)), default=0)
+    # Left to itself, an axis of shares would run on to 120%.
+    tidy = drawing.kind == "line" and 0 < end == float(f"{end:.2g}")
+    columns = range(source.column + 1, source.column + source.columns)
+    cells = (row[0] for at in columns for row in _block_at(page, source.row + 1, at).values)
+    drawn = [cell for cell in cells if isinstance(cell, int | float)]
+    # Bars that start above nought exaggerate their differences.
+    from_zero = drawing.kind in ("bar", "tower") and min(drawn, default=0) >= 0
+    labels = _labels(page, drawing) if drawing.labelled else []
+    floor = _floor(drawn) if drawing.labelled else None
+    forms = x.style.number_format, y.style.number_format
+    return Plot(
+        drawing.title,
+        drawing.kind,
+        (page.name, Area(source.row + 1, source.column, source.rows - 1)),
+        [(page.name, Area(source.row, column, source.rows)) for column in columns],
+        drawing.x_label,
+        drawing.y_label,
+        (None, end if tidy else None),
+        ("General", "General") if page.printed else forms,
+        0 if from_zero else floor,
+        labels,
+    )
+
+
+def _labels(page: Page, drawing: Drawing) -> list[list[bool] | None]:
+    """For each series, the points with room for its name. A gap in a tower has None."""
+    source, found = drawing.source, list[list[bool] | None]()
+    columns = range(source.column + 1, source.column + source.columns)
+    series = [[row[0] for row in _block_at(page, source.row + 1, at).values] for at in columns]
+    sizes = [[x if isinstance(x, float) else None for x in each] for each in series]
+    least = -math.inf
+    if drawing.kind == "tower":
+        least = max(sum(filter(None, bar)) for bar in zip(*sizes, strict=True)) / drawing.at.rows
+    for at, own in zip(columns, sizes, strict=True):
+        named = any(map(any, _block_at(page, source.row, at).values))
+        found.append([x is not None and x >= least for x in own] if named else None)
+    return found
+
+
+def _named_points(kind: ChartKind, shown: Sequence[bool] | None) -> dict[str, object]:
+    if shown is None:
+        return {"fill": {"none": True}, "border": {"none": True}}
+    inside = kind == "tower"
+    labels = {
+        "series_name": True,
+        "position": "center" if inside else "above",
+        "font": {"size": 8 if inside else 9, "color": "#FFFFFF" if inside else "#000000"},
+        "custom": [None if each else {"delete": True} for each in shown],
+    }
+    return {"data_labels": labels} if any(shown) else {}
+
+
+def _floor(values: Sequence[float]) -> float | None:
+    """A round number a little under the values, so that points are not crowded together."""
+    if not (spread := max(values, default=0) - min(values, default=0)):
+        return None
+    power = 10.0 ** math.floor(math.log10(spread / 5))
+    step = next(power * each for each in (1, 2, 5, 10) if power * each >= spread / 5)
+    return step * math.floor((min(values) - 0.1 * spread) / step)
+
+
+def _block_at(page: Page, row: int, column: int) -> Block:
+    found = (block for block in page.blocks if (block.row, block.column) == (row, column))
+    return next(found, Block(row, column, []))
+
+
+def _axis(label: str, form: str) -> dict[str, object]:
+    return {
+        "name": _caption(label) or None,
+        "name_font": {"size": 9, "bold": False},
+        "num_format": form,
+        "num_font": {"size": 9},
+        "label_position": "low",
+    }
+
+
+def _caption(text: str) -> str:
+    # XlsxWriter would take a caption such as "Fire!A1" for a reference to a cell.
+    return "".join(c if c.isprintable() else " " for c in text).replace("!", "!\u200b")
