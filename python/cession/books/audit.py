@@ -33,7 +33,7 @@ from cession.tables import (
     with_data_option,
 )
 from cession.tables.formats.hashes import file_hash
-from cession.tables.grids import to_cell
+from cession.tables.grids import as_grid, to_cell
 from cession.tables.inputs import ALL_TABLES
 
 TITLE = "Cession audit"
@@ -93,6 +93,7 @@ def audit_page(
         _LINE_FILES: [
             row for each in line_files(inputs).items() for row in _file_rows(*each, result)
         ],
+        "How the data was read": as_grid(result.reading and result.reading.to_rows()),
         "Options": [[option, to_cell(value)] for option, value in given.items()],
         **{table: grids.get(table, []) for table in ALL_TABLES if table != "Data"},
         "Figures": [[figure, value] for figure, value in numbers(result).items()],

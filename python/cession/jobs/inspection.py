@@ -21,6 +21,8 @@ def inspect(job: Job) -> Inspection:
             # What was made of the columns is most wanted when the table is refused.
             if not readings:
                 raise
+            for name in job.settings.unread():
+                job.settings.read(name, str)  # it might have had an effect, further on
             warn(f"A run would stop here. {error}")
             return Inspection(problem=str(error))
     return Inspection()

@@ -30,7 +30,7 @@ from cession.tables.claims import read_discrete
 from cession.tables.correlation import read_dependence
 from cession.tables.forms import FORM_WORDS, PARAMETER_SPELLINGS, PARAMETERS, read_form
 from cession.tables.inputs import Inputs
-from cession.tables.meaning.selection import Request
+from cession.tables.meaning.conditions import Request
 from cession.tables.meaning.statement import to_items, to_kind, to_roles
 from cession.tables.paths import data_source, line_file
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows

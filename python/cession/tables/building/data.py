@@ -15,10 +15,10 @@ from cession.tables.building.amounts import check_units, insured
 from cession.tables.building.events import Events, Register, joined, read_events
 from cession.tables.building.years import Calendar, Dated
 from cession.tables.meaning import selection, when
+from cession.tables.meaning.conditions import Request, conditions
 from cession.tables.meaning.interpret import Data, count, interpret
 from cession.tables.meaning.record import record
 from cession.tables.meaning.repeats import combined
-from cession.tables.meaning.selection import Request
 from cession.tables.settings import Settings
 
 _SD_ROLES = ("sd", "independent_sd", "correlated_sd")
@@ -101,7 +101,7 @@ def _scenarios(data: Data, years: int | None) -> list[_Line]:
 
 def _by_year(tables: Sequence[Data], register: Register, settings: Settings) -> list[_Line]:
     dated = [Dated(data) for data in tables]
-    days = [_days(each, settings) for each in dated]
+    days = [_days(each) for each in dated]
     # Claims of different lines can be put in order only as events.
     several = (
         sum(len(data.shares) for data, d in zip(tables, days, strict=True) if d is not None) > 1
@@ -111,7 +111,7 @@ def _by_year(tables: Sequence[Data], register: Register, settings: Settings) -> 
         table, requests = each.table, [share.request for share in each.data.shares]
         split = selection.selectors_used(table, requests)
         if len(requests) > 1:
-            split += [at for request in requests for at, _ in selection.conditions(table, request)]
+            split += [at for request in requests for at, _ in conditions(table, request)]
         if found := read_events(table, each.years, day, split, register, settings):
             events[index] = found
         elif len(requests) > 1 or (several and day is not None):
@@ -145,13 +145,13 @@ def _by_year(tables: Sequence[Data], register: Register, settings: Settings) -> 
     return lines
 
 
-def _days(dated: Dated, settings: Settings) -> Floats | None:
+def _days(dated: Dated) -> Floats | None:
     table = dated.table
     if not (columns := when.order_columns(table, dated.data.layout.year or 0)):
         return None
     for at in columns:
         table.used.setdefault(at, "order")
-    return when.read_days(table, columns, dated.years, settings.word("date_order"))
+    return when.read_days(table, columns, dated.years)
 
 
 def _mean(loss: Floats, scenario: Whole, calendar: Calendar) -> float:

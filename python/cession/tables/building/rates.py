@@ -109,8 +109,22 @@ def _spread(table: DataTable, loss: int) -> _Spread:
                 table.warn(
                     f"{table.headers[at]} is that of another loss, and is not used for {header}."
                 )
+        _mind_unnamed(table, loss)
         return _Spread({}, None)
     return _Spread(parts, own("exposure"))
+
+
+def _mind_unnamed(table: DataTable, loss: int) -> None:
+    """Beside an exposure, a column that is of the losses' size may be their deviation."""
+    means = table.look(loss).numbers
+    for at in range(len(table.headers) if table.role("exposure") is not None else 0):
+        values = table.look(at).numbers
+        if at in table.clues or at in table.used or len(values) != len(means) or not means.any():
+            continue
+        ratios = values[means > 0] / means[means > 0]
+        if ratios.min() >= 0 and 0.05 < np.median(ratios) < 5 and ratios.max() < 30:
+            name = table.name(at)
+            table.warn(f"{name} is not used. If it is the standard deviation, say sd = {name}.")
 
 
 def _owners(table: DataTable, at: int) -> list[int]:

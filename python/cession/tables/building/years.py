@@ -119,9 +119,14 @@ def _counts(tables: Sequence[Dated], setting: int | None) -> list[int]:
 
 def _shown(dated: Dated, setting: int | None, others: bool) -> int | None:
     weights, table, own = dated.weights, dated.table, dated.data.years
-    if weights is None or np.ptp(weights) or not vendors.is_oasis(table):
+    if weights is None or np.ptp(weights) or not weights[0]:
         return own
     weight = float(weights[0])
+    if not vendors.is_oasis(table):
+        # Equal weights need not be probabilities, unless they fit the years.
+        years = round(min(1 / weight, limits.SCENARIOS))
+        fits = abs(years * weight - 1) < 1e-9 and 1 < dated.high <= years
+        return own or (years if fits and not setting and not dated.falls_short(years) else None)
     if own is None and others and setting and abs(1 / setting - weight) > _ROUNDING:
         setting = None  # it is for another table
     return _periods(table, weight, dated.high, own or setting)

@@ -47,13 +47,17 @@ def written(cell: Cell) -> Written | None:
 def _from_text(text: str) -> Written | None:
     text = narrowed(text).strip().removeprefix("'")
     if found := _YEAR_FIRST.fullmatch(text):
-        return _checked(Written(int(found[1]), _month(found[2]), int(found[3]), _hours(found)))
+        return _checked(
+            Written(int(found[1]), month_number(found[2]), int(found[3]), _hours(found))
+        )
     if not (found := _YEAR_LAST.fullmatch(text) or _RUN_TOGETHER.fullmatch(text)):
         return None
     first, second, year, hours = found[1], found[2], int(found[3]), _hours(found)
     if not (first.isdigit() and second.isdigit()):
         day, month = (first, second) if first.isdigit() else (second, first)
-        return _checked(Written(year, _month(month), int(day), hours)) if day.isdigit() else None
+        return (
+            _checked(Written(year, month_number(month), int(day), hours)) if day.isdigit() else None
+        )
     one, other = int(first), int(second)
     if other > 12:
         return _checked(Written(year, one, other, hours, month_first=True))
@@ -63,7 +67,8 @@ def _from_text(text: str) -> Written | None:
     return _checked(Written(year, other, one, hours, either_way=True))
 
 
-def _month(text: str) -> int:
+def month_number(text: str) -> int:
+    """From 1, for a month's number or its name. Other text gives 0."""
     name = text.casefold()
     return int(text) if text.isdecimal() else _MONTH.get(name[:4]) or _MONTH.get(name[:3], 0)
 

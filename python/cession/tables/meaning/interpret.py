@@ -10,10 +10,11 @@ from cession.errors import InputError
 from cession.model import checks
 from cession.tables.cells import Cell
 from cession.tables.meaning import layout, selection, vendors
+from cession.tables.meaning.conditions import Mask, Request, conditions, meeting
 from cession.tables.meaning.layout import Layout
+from cession.tables.meaning.losses import has_events, loss_column
 from cession.tables.meaning.names import Rank, words
 from cession.tables.meaning.record import record
-from cession.tables.meaning.selection import Mask, Request
 from cession.tables.meaning.statement import Statement, quoted
 from cession.tables.meaning.table import DataTable, stated_in
 from cession.tables.meaning.units import Unit, currency_of
@@ -49,7 +50,7 @@ class Data:
     def by_label(self) -> bool:
         """Whether lines select their rows, and by something other than years or dates."""
         requests = (each.request for each in self.shares)
-        asked = {at for each in requests for at, _ in selection.conditions(self.table, each)}
+        asked = {at for each in requests for at, _ in conditions(self.table, each)}
         times = {at for role in ("year", "date", "simulation") for at in self.table.every(role)}
         return bool(asked) and asked.isdisjoint({*times, self.layout.year})
 
@@ -71,20 +72,20 @@ def _interpret(
 ) -> Data:
     lone = len(requests) == 1
     selection.find_line_column(table, requests)
-    by_rows = selection.has_events(table) or any(each.select for each in requests)
+    by_rows = has_events(table) or any(each.select for each in requests)
     if not by_rows and vendors.is_oasis(table):
         vendors.refuse_results(table, dated=False)
-    columns = [selection.loss_column(table, each, lone, by_rows) for each in requests]
+    columns = [loss_column(table, each, lone, by_rows) for each in requests]
     for at in columns:
         table.used[at] = "loss"
         if at in table.clues and table.clues[at].role != "loss":
             del table.clues[at]
     wanted = [*columns, *layout.evidence(table), *selection.selectors_used(table, requests)]
-    wanted += [at for each in requests for at, _ in selection.conditions(table, each)]
+    wanted += [at for each in requests for at, _ in conditions(table, each)]
     others = [*map(table.role, _EVENT_ROLES), *vendors.columns(table)] if by_rows else []
     table.load([*wanted, *others], list(dict.fromkeys(columns)))
     whole = table
-    table = table.where(np.logical_or.reduce([selection.meeting(table, e) for e in requests]))
+    table = table.where(np.logical_or.reduce([meeting(table, e) for e in requests]))
     own = next((each.years for each in requests if each.years), None)
     # The setting may be meant for another table.
     found = layout.decide(table, columns, own or count(settings, "years"), bool(own) or only)

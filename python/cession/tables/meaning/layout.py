@@ -43,10 +43,15 @@ def decide(table: DataTable, losses: list[int], years: int | None, own: bool) ->
     if year is not None and rate is not None:
         year, rate = _year_or_rate(table, year, rate)
     if kind is None and rate is None:
+        given = years if own else None
         if year is None:
-            year = _unnamed(table, losses, years if own else None)
-        elif _annual(table, year, losses, years) or not _sure(table, year, years):
+            year = _unnamed(table, losses, given)
+        elif _annual(table, year, losses, years):
             year = None
+        elif not _sure(table, year, years):
+            year = _unnamed(table, losses, None)
+        elif given:
+            _refuse_rival(table, year, losses, given)
     if kind != "scenarios":
         vendors.refuse_results(table, year is not None or rate is not None)
     if year is not None:
@@ -78,7 +83,8 @@ def _annual(table: DataTable, at: int, losses: list[int], years: int | None) -> 
     if years is not None:
         gains = any((table.numbers(each, strict=False) < 0).any() for each in losses)
         return years == rows and (gains or (column.role != "date" and column.span > years))
-    if table.role("event") is not None or table.role("claim") is not None:
+    claims = table.role("claim") is not None and (column.role != "simulation" or column.span > rows)
+    if claims or table.role("event") is not None:
         return False
     if column.span > rows and column.rank < Rank.VALUES:
         table.warn(
@@ -122,10 +128,9 @@ def _sure(table: DataTable, at: int, years: int | None) -> bool:
 
 def _unnamed(table: DataTable, losses: list[int], years: int | None) -> int | None:
     """A column whose name says nothing, but whose values look like simulated years or rates."""
-    free = [at for at in range(len(table.headers)) if at not in table.clues and at not in losses]
-    whole = [at for at in free if table.look(at).whole and table.headers[at]]
+    free = _free(table, losses)
     if years is not None and years != len(table.rows):
-        fitting = [at for at in whole if _counts_to(table.numbers(at, strict=False), years)]
+        fitting = _counters(table, free, years)
         if len(fitting) == 1:
             name = table.name(fitting[0])
             table.warn(f"{name} is taken to number the years. To confirm: year = {name}.")
@@ -138,10 +143,10 @@ def _unnamed(table: DataTable, losses: list[int], years: int | None) -> int | No
         look, name = table.look(at), table.name(at)
         steps = np.diff(look.numbers)
         if (
-            at in whole
+            look.whole
             and look.numbers[0] <= 10
             and (steps >= 0).all()
-            and 0 < np.count_nonzero(steps) < len(steps)
+            and 1 < np.count_nonzero(steps) < len(steps)
         ):
             role = "year"
         elif look.fractions and look.between(0, 0.5) and (named or len(losses) == 1 == len(free)):
@@ -157,8 +162,32 @@ def _unnamed(table: DataTable, losses: list[int], years: int | None) -> int | No
     return None
 
 
-def _counts_to(values: Floats, years: int) -> bool:
-    return bool(values.min() >= 0 and years / 2 <= values.max() <= years and np.ptp(values) < years)
+def _free(table: DataTable, losses: list[int]) -> list[int]:
+    named = (at for at, header in enumerate(table.headers) if header)
+    return [at for at in named if at not in table.clues and at not in losses]
+
+
+def _counters(table: DataTable, free: list[int], years: int) -> list[int]:
+    """The columns whose whole numbers spread over so many years, and do not just count rows."""
+    found = []
+    for at in (at for at in free if table.look(at).whole and table.look(at).between(0, years)):
+        values = table.numbers(at, strict=False)
+        spread = values.min() >= 0 and years / 2 <= values.max() <= years
+        if spread and np.ptp(values) < years and not (np.diff(np.sort(values)) == 1).all():
+            found.append(at)
+    return found
+
+
+def _refuse_rival(table: DataTable, at: int, losses: list[int], years: int) -> None:
+    """Dates that cover few of the years may be nominal, beside a column that covers them."""
+    column = Years(table, at)
+    if column.role != "simulation" and column.rank != Rank.STATED and 2 * column.span <= years:
+        for name in map(table.name, _counters(table, _free(table, losses), years)):
+            raise InputError(
+                f"{column.name} covers {column.span:,.0f} of the {years:,} years, and {name} could "
+                f"number them all. {say(f'year = {name}', f'ignore = {name}')}",
+                table.title,
+            )
 
 
 def _sums_to_one(values: Floats) -> bool:
@@ -212,6 +241,8 @@ def _year_or_rate(table: DataTable, year: int, rate: int) -> tuple[int | None, i
     currency = table.role("currency", Rank.VALUES)
     if event is None and currency is not None and len(table.groups(currency, False)[0]) > 1:
         return year, None  # rates of exchange
+    if event is None and table.role("claim") is not None:
+        return year, None  # a claim that happened has no rate
     if event is not None and not _is_doubtful(table, year):
         events = table.groups(event, strict=False)[1]
         order = np.argsort(events, kind="stable")

@@ -43,9 +43,9 @@ day days tag jour dia giorno dag doy
 accident acc occurrence occ occur occurred incident unfall anfall survenance ocurrencia
 underwriting uw policy pol treaty contract inception account zeichnungs souscription fiscal
 report reported notified notification advised closed close settled settlement open opened melde
-payment transaction booking booked entry declaration expiry expiration end
+payment transaction created updated extract booking booked entry declaration expiry expiration end
 birth dob built build construction manufacture vehicle car age since founded
-valuation evaluation eval asof asat development dev lag snapshot extract created updated
+valuation evaluation eval asof asat development dev lag snapshot
 simulation sim sims simulated trial iteration iter realization realisation replicate replication
 period prd
 run scenario scen sample path draw szenario
@@ -59,9 +59,11 @@ value val
 incurred inc ultimate ult aufwand charge
 total tot gesamt
 gross brutto brut bruto
-net netto ceded retained recovery recoveries recovered
+net netto
+ceded retained recovery recoveries recovered
 paid zahlung paye pagado
-reserve reserves outstanding os ibnr expense expenses alae fee salvage deductions
+reserve reserves outstanding os oslr ruckstellung provision
+expense expenses alae fee fees ibnr salvage
 premium prem pramie prime prima gwp gep
 ratio pct percent factor share lr
 count counts cnt anzahl nombre nb n
@@ -73,7 +75,7 @@ exceedance exceedence ep oep aep cumulative cum cdf percentile
 return rp
 weight weights wt wgt gewicht poids peso
 mean expected average avg
-sd std stdev stddev sdev sigma deviation standard
+sd std stdev stddev sdev sigma deviation standard spread uncertainty volatility ecart abweichung
 cv cov
 variance
 independent indep ind i
@@ -88,7 +90,8 @@ unit units scale einheit
 line lob class cob business segment branch branche sparte ramo portfolio product
 region state country county zone cresta territory area province location loc site peril cause
 coverage cover subperil hazard land
-perspective persp view basis type kind measure metric statistic stat version vendor model analysis
+perspective persp view basis measure metric statistic stat version vendor model analysis
+type kind typ
 sequence seq order time
 original orig local
 """
@@ -103,9 +106,10 @@ _SHORT = {
     "yoa": "underwriting year",
     "cy": "year",
     "dol": "loss date",
+    "origin": "accident year",
     "data": "date",
 }
-_ENDINGS = ("year", "jahr", "jaar", "datum", "betrag")
+_ENDINGS = ("year", "jahr", "jaar", "datum", "betrag", "loss", "rate")
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
 _USUAL = {name: role for role, names in ROLES.items() for name in names}
 _FILLERS = {"id", "annual", "value"}
@@ -119,6 +123,8 @@ def words(header: str) -> frozenset[str]:
     plain = unicodedata.normalize("NFKD", narrowed(header[:100]))
     plain = "".join(each for each in plain if not "\u0300" <= each <= "\u036f")
     plain = re.sub(r"(?i)\b(u/w|as[ _](of|at)|o/s)\b", lambda m: re.sub(r"\W|_", "", m[0]), plain)
+    plain = re.sub(r"(?i)to[ _-]?date", " ", plain)
+    plain = re.sub(r"((?<![A-Za-z])s|S)(?i:t(andar)?d?[ _.]*dev(iation)?)", " sd ", plain)
     found: list[str] = []
     for piece in _PIECE.findall(plain):
         piece = unicodedata.normalize("NFC", piece.casefold())
@@ -141,7 +147,7 @@ def _split(text: str, first: bool = True) -> list[str]:
 def qualifiers(header: str) -> frozenset[str]:
     """The words that say whose loss a column describes: Gross, in Gross loss SD."""
     general = {"loss", "amount", "mean", "sd", "cv", "variance", "exposure", "max", "event"}
-    spread = {"independent", "correlated", "valuation", "perspective", "total"}
+    spread = {"independent", "correlated", "perspective", "total"}
     return words(without_unit(header)) - general - spread - _FILLERS
 
 
@@ -160,7 +166,7 @@ def _when(found: frozenset[str]) -> Clue | None:
         return Clue("return_period", Rank.CLEAR)
     if found & {"rate", "frequency", "probability", "weight", "count", "amount", "premium"}:
         return None
-    if "valuation" in found and "sd" not in found:
+    if "valuation" in found:
         return Clue("view", Rank.CLEAR) if not found & {"loss", "incurred", "factor"} else None
     if "simulation" in found and rest <= {"simulation", "year", "period", "run", "mc"}:
         return Clue("simulation", Rank.CLEAR)
@@ -226,27 +232,28 @@ def _label(found: frozenset[str]) -> Clue | None:
         return Clue("unit", Rank.CLEAR)
     if rest - {"annual"} == {"line"}:
         return Clue("line", Rank.CLEAR)
-    if rest and rest - {"perspective", "event", "loss"} in ({"region"}, {"coverage"}):
+    if rest and rest - {"type", "event", "loss"} in ({"region"}, {"coverage"}):
         return Clue("part", Rank.CLEAR)
-    if "perspective" in found and rest <= {"perspective", "loss", "run", "financial", "amount"}:
+    views = {"perspective", "type"}
+    if found & views and rest <= {*views, "loss", "run", "financial", "amount"}:
         return Clue("view", Rank.CLEAR)
     return None
 
 
 def _money(found: frozenset[str]) -> Clue | None:
-    if found & {"ratio", "count", "premium", "exchange", "rate", "birth"}:
+    if found & {"ratio", "count", "premium", "exchange", "rate", "birth", "industry", "chance"}:
         return Clue(OTHER, Rank.CLEAR)
     for role in ("limit", "deductible"):
         if role in found and not found & {"loss", "net", "incurred"}:
             return Clue(role, Rank.CLEAR)
     if found & {"id", "year", "date", "sd", "max", "day", "month"}:
         return None
-    if found & {"reserve", "net"}:
+    if found & {"reserve", "expense", "net", "ceded"}:
         return Clue("loss", Rank.REMOTE)
     if "paid" in found or "payment" in found:
         return Clue("loss", Rank.VALUES)
-    if "incurred" in found or ("total" in found and found & {"loss", "amount", "claim"}):
+    if found & {"incurred", "gross"} or ("total" in found and found & {"loss", "amount", "claim"}):
         return Clue("loss", Rank.CLEAR)
-    if found & {"loss", "amount", "claim", "gross"}:
+    if found & {"loss", "amount", "claim"}:
         return Clue("loss", Rank.LIKELY)
     return Clue("loss", Rank.VALUES) if found & {"value", "total", "mean"} else None

@@ -1,5 +1,7 @@
 """Which column puts the rows into years, where a table has simulations, years and dates."""
 
+from functools import partial
+
 import numpy as np
 
 from cession.errors import InputError
@@ -45,30 +47,34 @@ def year_column(table: DataTable, years: int | None, needed: bool) -> int | None
         return period  # beside it, Year is only part of a date
     counters = [Years(table, at) for at in table.every("simulation")]
     varied = [each for each in counters if each.span > 1]
-    calendar = _calendar(table)
-    if not varied or (calendar and calendar.rank == Rank.STATED):
+    ranked = _calendars(table)
+    if not varied or table.every("date", Rank.STATED):
         fallback = counters[0].at if counters and (years or needed or counters[0].usual) else None
-        return calendar.at if calendar else fallback
+        return _undisputed(table, ranked, years).at if ranked else fallback
     # One that merely numbers the rows gives way to one that groups them.
     first, *others = sorted(varied, key=lambda each: len(varied) > 1 and each.unique)
-    for other in (*others, *([calendar] if calendar and calendar.rank < Rank.VALUES else [])):
+    if ranked and table.clues[ranked[0]].rank < Rank.VALUES:
+        others.append(Years(table, ranked[0]))
+    for other in others:
         first = _counter_or(table, first, other, years)
-    return first.at
+    return first.at if first.role == "simulation" else _undisputed(table, ranked, years).at
 
 
-def _calendar(table: DataTable) -> Years | None:
-    """The likeliest column of years or dates, unless another has as good a claim and differs."""
+def _standing(table: DataTable, at: int) -> int:
+    rank = table.clues[at].rank
+    return Rank.CLEAR if rank == Rank.USUAL else rank
 
-    def standing(at: int) -> tuple[int, bool]:
-        clue = table.clues[at]
-        return max(clue.rank, Rank.CLEAR) if clue.rank else 0, clue.role == "date"
 
-    ranked = sorted([*table.every("year"), *table.every("date")], key=standing)
-    if not ranked:
-        return None
+def _calendars(table: DataTable) -> list[int]:
+    """The columns of years and of dates, the likeliest first."""
+    return sorted([*table.every("year"), *table.every("date")], key=partial(_standing, table))
+
+
+def _undisputed(table: DataTable, ranked: list[int], years: int | None) -> Years:
+    """The first of those, unless another has as good a claim and differs."""
     best = Years(table, ranked[0])
     for at in ranked[1:]:
-        rival = standing(at)[0] == standing(best.at)[0]
+        rival = _standing(table, at) == _standing(table, best.at)
         if not (rival or table.clues[at].rank <= Rank.LIKELY) or best.rank == Rank.STATED:
             break
         other = Years(table, at)
@@ -77,8 +83,10 @@ def _calendar(table: DataTable) -> Years | None:
             continue
         both = f"{best.name} and {other.name} give different years"
         choice = f"year = {other.name}" if other.role == "year" else f"date = {other.name}"
-        if best.span == 1 and other.span > 2 and rival:
-            best = other  # the first was only the year of the extract
+        extract = best.span == 1 and other.span > 2
+        if rival and (extract or other.span <= (years or 0) < best.span - 1):
+            best = other  # the first is some other year, such as a vehicle's
+            table.note(f"{both}, and {best.name} is used.")
         elif not rival or (other.role == "date" and best.low < 1000):
             table.note(f"{both}, and {best.name} is used.")
         elif abs(lag).max() <= 1 and (best.usual or best.role != other.role):
@@ -100,17 +108,13 @@ def _counter_or(table: DataTable, counter: Years, other: Years, years: int | Non
         nominal = other.span == 1 or (other.role == "date" and other.span == 2)
         simulated = fits and (nominal or (years or 0) > 10 * other.span)
         return counter if simulated or (other.role == "date" and not years) else other
-    brief = counter.high <= _MOST_PARTS_OF_YEAR and counter.rank <= Rank.CLEAR
-    brief = brief and "simulation" not in words(table.headers[counter.at]) and other.low > 1800
-    named_events = table.role("event") is not None
-    if (
-        brief
-        and other.role == "year"
-        and not named_events
-        and (other.span > 1 or not years or not fits)
-    ):
-        return other  # a month, a quarter or a period of development
-    if counter.settles(other) or (other.role == "date" and other.span <= 2 and not brief):
+    # A bare Period of 1 to 12 may be a month, a quarter or a period of development.
+    brief = counter.high <= _MOST_PARTS_OF_YEAR and other.low > 1800
+    brief = brief and words(table.headers[counter.at]) == {"period"}
+    if brief and table.role("event") is None and (other.span > 1 or not years or not fits):
+        return other
+    nominal = other.role == "date" and other.span <= 2 and counter.span > other.span
+    if counter.settles(other) or (nominal and fits and years != other.span):
         return counter if fits or other.span > (years or 0) else other
     if brief and (years is None or not fits or other.span >= counter.span):
         return other

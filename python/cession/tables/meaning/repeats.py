@@ -70,14 +70,22 @@ def are_parts(table: DataTable, keys: Sequence[Whole], named: bool = True) -> bo
         names, positions = labels[at]
         left = _repeats(combined([key, positions]))
         suspect = at in table.clues
-        if left == repeats or (left and not (suspect and named)):
+        if left == repeats:
+            continue
+        if left and not (suspect and named):
+            if "valuation" in words(table.headers[at]) and at not in table.used:
+                name = table.name(at)
+                table.warn(
+                    f"the rows of every {name} are added. If they are successive values of the "
+                    f"same claims, take the last under select: {name} = {quoted(max(names))}."
+                )
             continue
         if len(names) > _MOST_VIEWS and not suspect:
             return True
         # Views list nearly every event under every label. Parts seldom do.
         complete = len(key) - left >= 0.9 * len(names) * (len(key) - repeats)
         if at not in table.used:
-            _judge(table, at, names, complete, named)
+            _judge(table, at, names, complete, named, complete and _in_step(table, key, positions))
         if not left:
             return True
     return False
@@ -87,7 +95,21 @@ def _repeats(key: Whole) -> int:
     return int((np.diff(np.sort(key)) == 0).sum())
 
 
-def _judge(table: DataTable, at: int, names: list[str], complete: bool, named: bool) -> None:
+def _in_step(table: DataTable, key: Whole, labels: Whole) -> bool:
+    """Whether the losses under two labels keep to one ratio, as views do and parts do not."""
+    loss = next((at for at, role in table.used.items() if role == "loss"), None)
+    if loss is None:
+        return False
+    values = table.numbers(loss, strict=False)
+    one, other = ((labels == each) & (values > 0) for each in np.unique(labels)[:2])
+    _, here, there = np.intersect1d(key[one], key[other], return_indices=True)
+    sizes, others = np.log(values[one][here]), np.log(values[other][there])
+    return len(sizes) > 2 and bool(np.std(sizes - others) < 0.3 * np.std(sizes))
+
+
+def _judge(
+    table: DataTable, at: int, names: list[str], complete: bool, named: bool, in_step: bool
+) -> None:
     name, suspect = table.name(at), at in table.clues
     found = words(table.headers[at])
     valued = "valuation" in found or "run" in found
@@ -97,6 +119,7 @@ def _judge(table: DataTable, at: int, names: list[str], complete: bool, named: b
     listed = f"rows that differ only in {name} ({', '.join(map(quoted, names[:6]))})"
     if (
         valued
+        or (in_step and named)
         or (suspect and complete and not typed)
         or (complete and table.look(at).whole and named)
     ):

@@ -20,7 +20,14 @@ from cession.tables.formats.text import to_encoding
 from cession.tables.meaning import totals
 from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, header_text
 from cession.tables.meaning.names import Clue, Rank, clues
-from cession.tables.meaning.statement import Statement, quoted, to_items, to_kind, to_roles
+from cession.tables.meaning.statement import (
+    Condition,
+    Statement,
+    quoted,
+    to_items,
+    to_kind,
+    to_roles,
+)
 from cession.tables.meaning.units import Unit, is_units_row
 from cession.tables.meaning.values import Look, clue_of
 from cession.tables.numbers import decimal_mark, readings
@@ -51,7 +58,9 @@ class DataTable:
         self.asked_for = _labels([*self._names, *labels, *self.select])
         self.used: dict[int, str] = {}
         self.notes: list[str] = []
+        self.conditions: dict[tuple[str, ...], list[tuple[int, Condition]]] = {}
         self._mark = settings.word("decimal")
+        self.date_order = settings.word("date_order")
         self._totals = settings.word("totals_rows")
         self._open(table, settings.read("encoding", lambda cell: to_encoding(to_text(cell))))
         sample = [row for row in self._source.sample(self._top) if any(map(_filled, row))]
@@ -61,6 +70,7 @@ class DataTable:
         self._looks: dict[int, Look] = {}
         self.clues = self._clues()
         self._block = Block({}, np.empty(0, np.uint32), np.empty(0, np.uint32))
+        self._addends: dict[int, list[int]] = {}
         self._later: dict[int, Block] = {}
 
     def _open(self, table: object, encoding: str | None) -> None:
@@ -209,7 +219,7 @@ class DataTable:
     def _refuse_second_header(self) -> None:
         rows = self._source.head[self._top + 1 : self._top + 3]
         texts = [" ".join(str(cell) for cell in row if cell is not None).strip() for row in rows]
-        digits = [any(map(str.isdigit, text)) for text in texts]
+        digits = [any(map(str.isdigit, text)) or "-" in text for text in texts]
         if len(self.headers) > 1 and digits == [False, True] and texts[0] and not self._units:
             cause = f"has no numbers ({clipped(texts[0])}). If it is a second header, delete it"
             raise InputError(cause, row=self._top + 2)
@@ -279,11 +289,16 @@ class DataTable:
             shown = marks.pop() if len(marks := marks - {None}) == 1 else None
         with self.place(at):
             decimals = Decimals(self._mark, shown, self._source.commas)
-            return self.column(at).numbers(self.rows, decimals, strict)
+            values = self.column(at).numbers(self.rows, decimals, strict)
+        for other in self._addends.get(at, ()):
+            values = values + self.numbers(other, strict)
+        return values
 
-    def losses(self, at: int) -> Floats:
-        """A column of losses."""
-        return self.numbers(at)
+    def add(self, at: int, others: list[int]) -> None:
+        """From now on, a column's numbers have those of some others added to them."""
+        if others:
+            self._addends[at] = others
+            self.used |= dict.fromkeys(others, "added to the loss")
 
     def whole(self, at: int, values: Floats | None = None) -> Whole:
         """A column of whole numbers."""

@@ -14,6 +14,10 @@ _SCALES = {
     "units": r"units|ones",
 }
 _NAMES = {"euro": "EUR", "euros": "EUR", "dollar": "USD", "dollars": "USD", "pounds": "GBP"}
+_OTHER_CODES = """ARS BDT BGN BHD BMD BOB BWP CLP CNH COP CRC DOP DZD EGP ETB FJD GEL GHS GTQ HRK
+IDR IQD IRR ISK JMD JOD KES KWD KZT LBP LKR MAD MUR MYR NAD NGN NPR OMR PEN PHP PKR QAR RMB RON RSD
+SAR THB TND TTD TWD TZS UAH UGX UYU VND XAF XCD XOF ZMW"""
+"""Codes that are known in a header or a column of currencies, although not beside a number."""
 _TOKEN = re.compile(r"[^\W\d_]+|\d[\d,.]*s?|[$€£¥₹₩]")
 _FILLERS = {"in", "en", "of", "amount", "amounts", "%", "per", "year"}
 
@@ -23,6 +27,8 @@ def currency_of(text: str) -> str:
     text = text.strip()
     if not 0 < len(text) <= 7 or any(map(str.isdigit, text)):
         return ""
+    if text in _OTHER_CODES.split():
+        return text
     return _NAMES.get(text.lower()) or readings(f"{text.upper()} 1")[2] or readings(f"{text} 1")[2]
 
 

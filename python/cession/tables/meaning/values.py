@@ -17,7 +17,8 @@ from cession.tables.numbers import readings
 MISSING = frozenset(("", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "nil", "?", "."))
 """What is written for nothing, after `squash`, which leaves no trace of a dash."""
 _VIEWS = """gross net groundup fgu gu gr gul il ri rl ceded retained netprecat netofprecat brutto
-netto grossloss netloss grounduploss insuredloss mean analytical sampled median"""
+netto grossloss netloss grounduploss insuredloss mean analytical sampled median rms air
+verisk kcc"""
 """Labels that each stand for one way to see the same loss."""
 COUNTED = re.compile(r"[^\W\d]{1,12}[ _#.-]{0,2}(\d{1,9})")
 """A number after a word, as in Sim 12 or AY2019."""
@@ -99,9 +100,11 @@ def clue_of(header: str, look: Look) -> Clue | None:
     for clue in suggested:
         if _fits(clue, look):
             return clue
-    if look.dated:
-        when = names.words(header) & {"accident", "loss", "event", "date", "day"}
+    if look.dated or look.mostly(PART_OF_YEAR):
+        when = names.words(header) & {"accident", "loss", "event", "date", "day", "period"}
         late = names.words(header) & {"report", "payment", "paid", "underwriting"}
+        if late == {"underwriting"} and not look.dated:
+            return Clue("year", Rank.LIKELY)
         return Clue("date", Rank.REMOTE if late else Rank.CLEAR if when else Rank.VALUES)
     if look.texts and not len(look.numbers):
         if all(map(currency_of, look.texts)):
@@ -134,6 +137,8 @@ def _fits(clue: Clue, look: Look) -> bool:
         if role == "rate":
             return look.numeric and not look.whole and look.between(0, np.inf)
         return look.numeric
+    if role == "month" and look.texts:
+        return all(map(dates.month_number, look.texts))
     if role in ("month", "day", "sequence"):
         return look.between(0, {"month": 12, "day": 367}.get(role, np.inf))
     if role == "currency":

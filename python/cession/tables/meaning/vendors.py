@@ -55,6 +55,9 @@ def refuse_results(table: DataTable, dated: bool) -> None:
     elif ranks and not _only_ranks(table, table.clues[ranks[0]].role):
         what = "return periods" if table.every("return_period") else "exceedance probabilities"
         cause = f"is a table of {what} ({table.name(ranks[0])}), whose rows are not equally likely"
+        if table.role("event") is not None:
+            cause += ". If each row is an event, add a column with its rate a year"
+            raise InputError(cause, table.title)
     elif is_oasis(table) or any(table.find(n) is not None for n in ("PERSPVALUE", "ModelCode")):
         cause = "has neither the events' years nor their rates"
     else:

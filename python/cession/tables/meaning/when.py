@@ -1,5 +1,7 @@
 """A column's years, and the days within them."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from cession.errors import InputError
@@ -18,7 +20,7 @@ def read_years(table: DataTable, at: int) -> Whole:
     """Each row's year, from years or dates."""
     column = table.column(at)
     with table.place(at):
-        years = column.filled(_year, table.rows)
+        years = column.filled(_reader(table, at), table.rows)
     if _holds_dates(table, at):
         years = np.where(years > 9999, dates.from_numbers(years)[0], years)
         table.refuse(at, ~((years >= 1000) & (years <= 9999)) & ~np.isnan(column.values), "a date")
@@ -27,7 +29,7 @@ def read_years(table: DataTable, at: int) -> Whole:
 
 def years_if_any(table: DataTable, at: int) -> Floats:
     """The same, with NaN for a cell that gives no year."""
-    years = table.column(at).filled(or_nan(_year), table.rows)
+    years = table.column(at).filled(or_nan(_reader(table, at)), table.rows)
     if _holds_dates(table, at):
         return np.where(years > 9999, dates.from_numbers(years)[0], years)
     return years
@@ -35,6 +37,23 @@ def years_if_any(table: DataTable, at: int) -> Floats:
 
 def _holds_dates(table: DataTable, at: int) -> bool:
     return at in table.clues and table.clues[at].role == "date"
+
+
+def _reader(table: DataTable, at: int) -> Callable[[Cell], float]:
+    """Two digits are a year only where they vary less than the days, so cannot be those."""
+    found = [each for each in map(dates.written, table.column(at).texts[:5000]) if each]
+    years, days = [each.year for each in found], [max(each.day, each.month) for each in found]
+    if not found or max(years) > 99 or np.ptp([_century(each) for each in years]) >= np.ptp(days):
+        return _year
+
+    def reader(cell: Cell) -> float:
+        return _century(each.year) if (each := dates.written(cell)) else _year(cell)
+
+    return reader
+
+
+def _century(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
 
 
 def _year(cell: Cell) -> float:
@@ -55,23 +74,26 @@ def order_columns(table: DataTable, year: int) -> list[int]:
     if (stated := table.role("sequence", Rank.STATED)) is not None:
         return [stated]
     dated = year if _holds_dates(table, year) else table.role("date", Rank.LIKELY)
-    if dated is not None:
+    if dated is not None and not table.look(dated).mostly(PART_OF_YEAR):
         return [dated]
     parts = [at for role in ("month", "day") if (at := table.role(role)) is not None]
     return parts or table.every("sequence")[:1]
 
 
-def read_days(table: DataTable, columns: list[int], years: Whole, order: str | None) -> Floats:
-    """When in its year each row happened, from 0. `order` is the setting date_order.
+def read_days(table: DataTable, columns: list[int], years: Whole) -> Floats:
+    """When in its year each row happened, from 0.
 
     A claim may fall in the calendar year after its own, and is then later than 366.
     """
     if not _holds_dates(table, columns[0]):
         first, *rest = (table.numbers(at, strict=False) for at in columns)
-        monthly = table.clues[columns[0]].role == "month"
+        if monthly := table.clues[columns[0]].role == "month":
+            first = table.column(columns[0]).filled(
+                lambda c: dates.month_number(str(c)), table.rows
+            )
         days = dates.day_of_year(first, rest[0] if rest else np.ones(1)) if monthly else first
     else:
-        own, days = _dated(table, columns[0], years, order)
+        own, days = _dated(table, columns[0], years)
         if not np.isnan(own).all():
             lag = own - years
             # A model's dates may all be in one nominal year, whatever the simulated one.
@@ -87,9 +109,25 @@ def read_days(table: DataTable, columns: list[int], years: Whole, order: str | N
     return days
 
 
-def _dated(table: DataTable, at: int, years: Whole, order: str | None) -> tuple[Floats, Floats]:
+def days_of(table: DataTable, at: int, texts: Sequence[str]) -> tuple[Floats, list[float]]:
+    """A column's dates, and some that the user typed, as numbers that can be compared."""
+    typed = []
+    for text in texts:
+        if (found := dates.written(text)) is None or (
+            found.either_way and found.day != found.month
+        ):
+            raise InputError(
+                f"write the date {text} with its year first, as 2024-03-31", table.title
+            )
+        day = dates.day_of_year(np.array(found.month), np.array(found.day))
+        typed.append(_century(found.year) * dates.DAYS_IN_YEAR + float(day))
+    years, days = _dated(table, at, np.zeros(len(table.rows), np.int64))
+    return years * dates.DAYS_IN_YEAR + np.floor(days), typed
+
+
+def _dated(table: DataTable, at: int, years: Whole) -> tuple[Floats, Floats]:
     """The calendar year and the day of each date."""
-    column = table.column(at)
+    column, order = table.column(at), table.date_order
     own, days = dates.from_numbers(column.values)
     if not column.codes.size:
         return own, days
