@@ -84,12 +84,6 @@ def test_standard_errors_cover_the_truth_after_reordering(sampling):
         assert 0.8 < np.sqrt(np.mean(np.square(scores))) < 1.25
 
 
-def test_too_few_scenarios_to_reorder_are_pointed_out():
-    model = book([MANY, MANY], HALF)
-    assert "at least 64,000" in simulate(model, c.Simulation(5000), level=0.99).warnings[0]
-    assert not simulate(model, c.Simulation(64_000), level=0.99).warnings
-
-
 @pytest.mark.parametrize("freedom", [None, 1, 3])
 def test_spearmans_correlation_comes_out_as_given(freedom):
     pairs = {("A", "B"): -0.6}

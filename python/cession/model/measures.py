@@ -50,9 +50,13 @@ class Measure(ABC):
         """
         return engine.gradient(self.engine_form(), losses, weights)
 
-    def influence(self, losses: Floats, weights: Floats | None = None) -> Floats:
-        """Values whose weighted mean has, to first order, the measure's own sampling error."""
-        return engine.influence(self.engine_form(), losses, weights)
+    def influence(self, losses: Floats, weights: Floats | None = None, batch: int = 1) -> Floats:
+        """Values whose weighted mean has, to first order, the measure's own sampling error.
+
+        `batch` is the length of each independent run of losses. VaR needs it to tell whether
+        another sample could fall on the other side of a jump in the distribution.
+        """
+        return engine.influence(self.engine_form(), losses, weights, batch)
 
 
 @dataclass(frozen=True)

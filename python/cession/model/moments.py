@@ -11,6 +11,8 @@ from cession.model.measures import Measure, ProportionalHazard
 
 _NAMES = {1.0: "mean", 2.0: "variance"}
 _REMEDY = "Give the line a cap, or a lighter tail."
+_SHORT_RUN = 1000
+"""Fewer years than this miss the tail of any line, and other warnings say so."""
 
 
 def tail_index(line: Line) -> float:
@@ -56,6 +58,32 @@ def require_moment(model: Model, lines: Iterable[int], order: float, purpose: st
                 f"{tail_index(line):.4g}), so {purpose} does not exist. {_REMEDY}",
                 "Lines",
             )
+
+
+def out_of_reach(model: Model, years: int) -> tuple[str, ...]:
+    """A warning for each line whose variance lies mostly in losses too rare for these years.
+
+    A high cap gives a heavy tail every moment, but years of equal weight never come near it.
+    """
+    return tuple(
+        f"Line {line.name} has so heavy a tail that most of its variance is from losses too rare "
+        f"to occur in {years:,} years of equal weight. A mean or TVaR that includes them tends to "
+        "be simulated too low, and its standard error is unreliable. Lower layers and VaR are not "
+        "affected. Use auto sampling where the study draws the tail, or a lower cap."
+        for line in model.lines
+        if has_moment(line, 2) and _unseen_variance(line, max(years, _SHORT_RUN)) > 0.5
+    )
+
+
+def _unseen_variance(line: Line, years: int) -> float:
+    """The part of a line's second moment that lies beyond the largest loss to be expected."""
+    size, draws = line.loss, float(years)
+    if isinstance(line.loss, Compound):
+        size, draws = line.loss.severity, years * line.loss.frequency.mean
+    if not isinstance(size, Distribution) or draws <= 1:
+        return 0.0
+    whole = size.limited_moment(math.inf, 2)
+    return 1 - size.limited_moment(size.inverse_survival(1 / draws), 2) / whole if whole else 0.0
 
 
 def unreliable_errors(model: Model, lines: Iterable[int]) -> tuple[str, ...]:

@@ -1,31 +1,35 @@
 """From a model to its scenarios."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from cession import limits
 from cession._engine import losses, sampling
-from cession.model import checks, tilt
+from cession.model import checks, moments, tilt
 from cession.model.book import Line, Model
 from cession.model.checks import Floats
 from cession.model.dependence import Gaussian
-from cession.model.distributions import Discrete, Distribution, Normal
-from cession.model.given import Given, picked
+from cession.model.distributions import Distribution, Normal
+from cession.model.given import Given
 from cession.model.joining import Joining, Unit, join
 from cession.model.losses import EventRates
-from cession.model.scenarios import Claims, Scenarios
+from cession.model.pools import pool
+from cession.model.resampling import Resampling
+from cession.model.scenarios import Claims, Origins, Scenarios
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.sources import Draws, Keeping, Source, sources
 
 _SCENARIOS = 65_536
-_UNTILTED_SCENARIOS = 262_144
+"""Enough for annual distributions under a Gaussian copula, where Sobol points do best."""
+_MORE_SCENARIOS = 262_144
 _MANY_DRAWS = 250
 """With more lines and claims than this in a year, the smaller default applies."""
+_NEAR_LEVEL = 0.9
+"""A tail up to this level has many years anyway, and a shift would take them from the means."""
 _BATCHES = 32
 """Enough that two standard errors cover 94.6% under Student's t."""
-_RANKED_TAIL = 20
-"""The years that a batch needs in its tail, for ranks within it to carry the dependence there."""
 
 
 def simulate(
@@ -38,9 +42,9 @@ def simulate(
 ) -> Scenarios:
     """Draw the model's years, or take them as given where all its lines are data.
 
-    `level` is the tail that `auto` sampling aims at. `keep` maps a line's position to the size
-    that its claims must exceed to be kept; `largest` keeps each year's largest as well. Lines
-    that neither asks about have no entry in `Scenarios.claims`.
+    `level` is the tail that `auto` sampling aims at; without one, years weigh alike. `keep` maps
+    a line's position to the size that its claims must exceed to be kept; `largest` keeps each
+    year's largest as well. Lines that neither asks about have no entry in `Scenarios.claims`.
     """
     checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
     keeping = Keeping(keep or {}, largest)
@@ -51,40 +55,96 @@ def simulate(
         if isinstance(line.loss, Distribution)
     }
     claim_units = [source.lines for source in drawn]
-    joining = join(model, sorted(filter(None, [*laws, *claim_units, given.lines])), claim_units)
+    units = sorted(filter(None, [*laws, *claim_units, given.lines]))
+    smooth = len(laws) == len(model.lines) and isinstance(model.dependence, Gaussian | None)
+    aimed = simulation.sampling == "auto" and level is not None and (smooth or level > _NEAR_LEVEL)
+    # A tilt acts on the copula's coordinates, so then even an independent line needs one.
+    joining = join(model, units, [] if aimed else claim_units)
     if len(given.lines) == len(model.lines):
         claims = given.claims(keeping, None, limits.VALUES)
         return Scenarios(given.annual, model.weights, given.samples, tuple(claims), simulated=False)
 
-    ranked = any(unit in joining.leaders for unit in claim_units)
-    tiltable = len(laws) == len(model.lines) and isinstance(joining.copula, Gaussian)
-    count = simulation.scenarios or _default_count(model, drawn, given.years, tiltable)
+    count = simulation.scenarios or _default_count(model, drawn, given.years, smooth)
     _check_size(model, drawn, count)
+    ranked = any(unit in joining.leaders for unit in claim_units)
     draws = Draws(
         count,
         "sobol" if simulation.sampling == "auto" else simulation.sampling,
         1 if simulation.sampling == "plain" and not ranked else -(-count // _BATCHES),
         simulation.seed,
     )
+    own = Resampling(given, joining.leaders[given.lines], model.weights) if given.lines else None
     pulls = []
-    if tiltable and simulation.sampling == "auto" and level is not None:
-        roles = [line.role for line in model.lines]
-        pulls = tilt.pulls(list(laws.values()), roles, joining.factor, level)
-    warnings = joining.warnings + (_coarse_ranks(draws, level) if ranked else ())
-    if len(laws) == len(model.lines):
-        rows, _ = _coordinates(laws, joining, draws, pulls)
-        weights = rows[-1] if pulls else None
-        return Scenarios(rows[: len(laws)], weights, draws.batch, warnings=warnings)
-    warnings += tuple(note for line in model.lines for note in _rare_events(line, count))
-    annual, claims = _mixed(model, laws, drawn, given, joining, draws, keeping)
-    return Scenarios(annual, None, draws.batch, tuple(claims), warnings=warnings)
+    if aimed and level is not None:
+        risks = _risks(model, laws, drawn, own, joining)
+        shifted = _shifted_part(len(risks), smooth)
+        pulls = tilt.pulls(risks, joining.copula, joining.factor, level, shifted)
+
+    annual = np.empty((len(model.lines), count))
+    weights, axes = _coordinates(
+        laws | ({given.lines: own.rank} if own else {}), joining, annual, draws, pulls
+    )
+    shifted = sum(slots for slots, _ in pulls) / sampling.SLOTS
+    pools = [
+        pool(source, joining.leaders[source.lines], draws.batch, shifted, level)
+        if source.lines in joining.leaders
+        else None
+        for source in drawn
+    ]
+    claims = []
+    if drawn:
+        kept = losses.compound(drawn, pools, annual, weights, draws, axes, limits.VALUES)
+        for source, found in zip(drawn, kept, strict=True):
+            if found and source.wanted:
+                claims.append(Claims(source.lines, *found, source.wanted.threshold))
+    warnings = joining.warnings + (() if pulls else moments.out_of_reach(model, count))
+    for line, totals in zip(model.lines, annual, strict=True):
+        warnings += _rare_events(line, totals, tilted=bool(pulls))
+    scenarios = Scenarios(annual, weights, draws.batch, tuple(claims), warnings=warnings)
+    if own is None:
+        return scenarios
+
+    years = own.years(annual[given.lines[0]], draws, axes + 2 * len(drawn))
+    for row, totals in zip(given.lines, given.annual, strict=True):
+        totals.take(years, out=annual[row])
+    room = limits.VALUES - sum(each.sizes.size for each in claims)
+    claims += given.claims(keeping, years.astype(np.uint64), room)
+    origins = Origins(years // given.samples, -(-given.years // given.samples))
+    return replace(scenarios, claims=tuple(claims), origins=origins)
 
 
-def _default_count(model: Model, drawn: list[Source], years: int, tiltable: bool) -> int:
-    if tiltable or len(model.lines) + sum(source.mean for source in drawn) > _MANY_DRAWS:
+def _default_count(model: Model, drawn: list[Source], years: int, smooth: bool) -> int:
+    if smooth or len(model.lines) + sum(source.mean for source in drawn) > _MANY_DRAWS:
         return _SCENARIOS
     # Resampling should not use fewer years than the user brought.
-    return max(_UNTILTED_SCENARIOS, min(1 << years.bit_length(), 4 * _UNTILTED_SCENARIOS))
+    return max(_MORE_SCENARIOS, min(1 << years.bit_length(), 4 * _MORE_SCENARIOS))
+
+
+def _shifted_part(coordinates: int, smooth: bool) -> float:
+    """The part of the draws that a tilt shifts. The rest carry the means and the body."""
+    if not smooth:
+        return 1 / 4 if coordinates <= 8 else 1 / 2
+    # With many lines, a few directions say less about the tail.
+    return 7 / 8 if coordinates <= 4 else 3 / 4 if coordinates <= 8 else 1 / 2
+
+
+def _risks(
+    model: Model,
+    laws: Mapping[Unit, Distribution],
+    drawn: list[Source],
+    own: Resampling | None,
+    joining: Joining,
+) -> list[tilt.Risk]:
+    rises = {unit: tilt.rise_of(law) for unit, law in laws.items()}
+    rises |= {source.lines: source.rise for source in drawn}
+    return [
+        tilt.Risk(
+            model.lines[leaders[0]].role,
+            own.rise if own and unit not in rises else rises[unit],
+            has_claims=unit not in laws,
+        )
+        for unit, leaders in joining.leaders.items()
+    ]
 
 
 def _check_size(model: Model, drawn: list[Source], count: int) -> None:
@@ -104,24 +164,15 @@ def _check_size(model: Model, drawn: list[Source], count: int) -> None:
     )
 
 
-def _coarse_ranks(draws: Draws, level: float | None) -> tuple[str, ...]:
-    needed = _BATCHES * _RANKED_TAIL / (1 - max(level or 0, 0.98))
-    if draws.scenarios >= round(needed):
-        return ()
-    return (
-        f"With {draws.scenarios:,} scenarios, the dependence of lines of claims is a little weaker "
-        "in the tail than the copula asks, and standard errors do not show that. "
-        f"Use at least {needed:,.0f} scenarios.",
-    )
-
-
-def _rare_events(line: Line, count: int) -> tuple[str, ...]:
+def _rare_events(line: Line, totals: Floats, tilted: bool) -> tuple[str, ...]:
     """An event that is never drawn shows in neither a figure nor its standard error."""
     if not isinstance(table := line.loss, EventRates):
         return ()
-    expected = table.rate @ table.mean
+    expected, count = table.rate @ table.mean, len(totals)
     vast = table.mean > 0.005 * expected * count
     draws, part = table.rate[vast].sum() * count, table.rate[vast] @ table.mean[vast]
+    if tilted and part:
+        draws = np.count_nonzero(totals >= table.mean[vast].min())
     if part <= 0.01 * expected or draws >= 20:
         return ()
     return (
@@ -134,58 +185,16 @@ def _rare_events(line: Line, count: int) -> tuple[str, ...]:
 def _coordinates(
     laws: Mapping[Unit, Distribution],
     joining: Joining,
+    annual: Floats,
     draws: Draws,
-    pulls: list[tuple[int, list[float]]],
-) -> tuple[Floats, int]:
-    """A row for each unit in the copula: its loss, or without a distribution its normal score."""
+    pulls: tilt.Pulls,
+) -> tuple[Floats | None, int]:
+    """Fill each unit's first row with its loss or, without a distribution, its normal score.
+
+    Gives the weights, and the number of coordinates used.
+    """
     if not joining.leaders:
-        return np.empty((0, 0)), 0
-    forms = [laws.get(unit, Normal(0, 1)).engine_form() for unit in joining.leaders]
+        return None, 0
+    forms = [(unit[0], laws.get(unit, Normal(0, 1)).engine_form()) for unit in joining.leaders]
     copula = joining.copula.engine_form()
-    return sampling.annual(forms, copula, joining.factor, draws, pulls or None)
-
-
-def _mixed(
-    model: Model,
-    laws: dict[Unit, Distribution],
-    drawn: list[Source],
-    given: Given,
-    joining: Joining,
-    draws: Draws,
-    keeping: Keeping,
-) -> tuple[Floats, list[Claims]]:
-    """The annual totals and kept claims of a model that has claims or data."""
-    resampled = {}
-    if given.lines:
-        # The given years are a distribution of their own: that of a year's rank.
-        by_rank = np.argsort(given.total(joining.leaders[given.lines]), kind="stable")
-        weights = model.weights
-        chances = None if weights is None else weights[by_rank] / weights.sum()
-        resampled[given.lines] = Discrete(np.arange(given.years), chances)
-    coordinates, axes = _coordinates(laws | resampled, joining, draws, [])
-    rows = dict(zip(joining.leaders, coordinates, strict=True))
-    annual = np.empty((len(model.lines), draws.scenarios))
-    for unit in laws:
-        annual[unit] = rows[unit]
-
-    claims = []
-    kept = losses.compound(drawn, annual, draws, axes, limits.VALUES)
-    for source in drawn:
-        lines, own = source.lines, kept.pop(0)
-        order = None
-        if lines in rows:
-            totals = annual[list(joining.leaders[lines])].sum(axis=0)
-            order = losses.match_ranks(totals, rows[lines], draws.batch)
-            for line in lines:
-                annual[line] = annual[line].take(order.view(np.int64))
-        if own and source.wanted and order is not None:
-            claims.append(picked(lines, *own, order, source.wanted, limits.VALUES))
-        elif own and source.wanted:
-            claims.append(Claims(lines, *own, source.wanted.threshold))
-    if given.lines:
-        years = by_rank[rows[given.lines].astype(np.intp)]
-        for line, totals in zip(given.lines, given.annual, strict=True):
-            totals.take(years, out=annual[line])
-        room = limits.VALUES - sum(each.sizes.size for each in claims)
-        claims += given.claims(keeping, years.astype(np.uint64), room)
-    return annual, claims
+    return sampling.annual(forms, annual, copula, joining.factor, draws, pulls or None)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from cession import limits
 from cession.errors import InputError
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.distributions import Discrete
+from cession.model.distributions import Discrete, Distribution, Normal
 from cession.model.distributions.base import EngineForm
 from cession.model.losses import Compound, EventRates
 
@@ -66,6 +67,25 @@ class Source:
     wanted: Wanted | None
     kept: float
     """About how many claims are kept in a year."""
+    size: Distribution
+    """That of a claim, or roughly that of an event."""
+
+    def rise(self, chance: float) -> float:
+        """Roughly, the amount above its median that the year's total exceeds with this chance.
+
+        That comes of one large claim, of many usual ones, or of both.
+        """
+        if chance >= self.mean:
+            return 0.0
+        one = self.size.inverse_survival(chance / self.mean)
+        return math.hypot(one, Normal(0, 1).inverse_survival(chance) * self._usual_sd)
+
+    @cached_property
+    def _usual_sd(self) -> float:
+        """The total's standard deviation, with no claim above a usual year's largest."""
+        top = self.size.inverse_survival(0.5 / max(self.mean, 1))
+        first, second = (self.size.limited_moment(top, order) for order in (1, 2))
+        return math.sqrt(max(self.mean * second + (self.variance - self.mean) * first**2, 0))
 
 
 def sources(model: Model, keeping: Keeping) -> list[Source]:
@@ -79,8 +99,12 @@ def sources(model: Model, keeping: Keeping) -> list[Source]:
             kept = 0.0
             if wanted and wanted.threshold < math.inf:
                 kept = count.mean * loss.severity.survival(wanted.threshold)
-            severity = loss.severity.engine_form()
-            found.append(Source((index,), count.mean, count.variance, severity, [], wanted, kept))
+            size = loss.severity
+            found.append(
+                Source(
+                    (index,), count.mean, count.variance, size.engine_form(), [], wanted, kept, size
+                )
+            )
     return found + [
         _event_source(model, {line: tables[line] for line in lines}, keeping.of(lines))
         for lines in _sharing(tables)
@@ -126,9 +150,17 @@ def _event_source(model: Model, tables: Mapping[int, EventRates], wanted: Wanted
             if values is not None:
                 column[rows] = values[costs]
     # In order of size, the event drawn as a year's largest is nearly that, which spreads the draws.
-    sizes = columns[:, 0].sum(axis=0)
+    means = columns[:, 0].sum(axis=0)
+    sizes = means + columns[:, 1].sum(axis=0)
     order, frequency = np.argsort(sizes, kind="stable"), float(rates.sum())
-    number = Discrete(np.arange(len(events)), rates[order] / frequency if frequency else None)
+    chances = rates[order] / frequency if frequency else None
+    size = Discrete(sizes[order], chances)
+    kept = float(rates[means > wanted.threshold].sum()) if wanted else 0.0
+    if len(tables) == 1 and not columns[0, 1].any():
+        # With one line and no secondary uncertainty, an event is just a claim.
+        return Source(
+            tuple(tables), frequency, frequency, size.engine_form(), [], wanted, kept, size
+        )
+    number = Discrete(np.arange(len(events)), chances).engine_form()
     by_line = [(own[0, order], own[1, order], own[2, order]) for own in columns]
-    kept = float(rates[sizes > wanted.threshold].sum()) if wanted else 0.0
-    return Source(tuple(tables), frequency, frequency, number.engine_form(), by_line, wanted, kept)
+    return Source(tuple(tables), frequency, frequency, number, by_line, wanted, kept, size)

@@ -1,39 +1,75 @@
 """Where `auto` sampling spends its draws.
 
 Draws are shifted toward the ways that a tail is reached: one line alone, all lines of a role
-together, or all lines together. Some stay as they are, which bounds every weight: half with many
-lines, where those ways say less, and an eighth with few.
+together, all lines together, or a copula's common shock. A heavy tail also gets shifts that go
+further out. Some draws stay as they are, which bounds every weight.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from cession._engine import sampling
 from cession.model.checks import Floats
+from cession.model.dependence import Dependence, Gaussian, Gumbel, StudentT
 from cession.model.distributions import Distribution, Normal
 
+Pulls = list[tuple[int, list[float]]]
+"""The mixture's shifted parts: the slots that each takes, and its pull on each line and shock."""
+Rise = Callable[[float], float]
+"""Roughly, the amount above its median that a year's loss exceeds with a given chance."""
+
 _STANDARD = Normal(0, 1)
+_DEPTHS = 0.01 ** np.arange(5)
+"""The chances that shifts aim at, as parts of the tail's."""
+_LIGHT = 0.055 ** np.arange(5)
+"""A tail that has less than this much of its mean at each depth needs no shift of its own there."""
+
+
+@dataclass(frozen=True)
+class Risk:
+    """What the tilt knows of one coordinate of the copula."""
+
+    role: str
+    rise: Rise
+    has_claims: bool = False
+
+
+def rise_of(law: Distribution) -> Rise:
+    """The rise of a distribution of the year's total."""
+    median = law.quantile(0.5)
+    return lambda chance: law.inverse_survival(chance) - median
 
 
 def pulls(
-    distributions: Sequence[Distribution], roles: Sequence[str], factor: Floats, level: float
-) -> list[tuple[int, list[float]]]:
-    """The mixture's shifted parts: the slots that each takes, and its pull on each line."""
-    level = min(max(level, 0.5), 1 - 1e-9)
-    far = 1 - (1 - level) / 3
-    spread = np.array([each.quantile(far) - each.quantile(0.5) for each in distributions])
+    risks: Sequence[Risk], copula: Dependence, factor: Floats, level: float, shifted: float
+) -> Pulls:
+    """The parts that aim at the tail beyond `level`, and take the part `shifted` of the draws."""
+    tail = _tail(level)
+    costs = np.array([_costs(risk.rise, tail) for risk in risks])
+    spread = costs.max(axis=1)
     if not spread.any():
         return []
-    spread /= spread.max()
-    groups = [spread * [role == name for role in roles] for name in dict.fromkeys(roles)]
+    costs, spread = costs / spread.max(), spread / spread.max()
+    aim = _aim(copula)
     parts: list[tuple[float, Floats]] = []
 
-    def add(chance: float, direction: Floats, tail_part: float = 1.0) -> None:
+    def add(chance: float, direction: Floats, tail_part: float = 1.0, own: bool = True) -> None:
         # Lines that cancel each other have no direction to move in.
-        if (length := np.linalg.norm(direction @ factor)) > 1e-6:
-            parts.append((chance, direction / length * _STANDARD.tvar(1 - (1 - level) * tail_part)))
+        if (length := np.linalg.norm(direction @ factor)) <= 1e-6:
+            return
+        for depth, share in _ladder(direction @ costs):
+            beyond = max(tail * tail_part * depth, 1e-15)
+            line, shock = aim(beyond)
+            if not own:
+                line, shock = 0.0, shock / np.linalg.norm(shock) * _STANDARD.tvar(1 - beyond)
+            parts.append((chance * share, np.append(direction / length * line, shock)))
 
+    roles = [risk.role for risk in risks]
+    groups = [spread * [role == name for role in roles] for name in dict.fromkeys(roles)]
     for group in groups:
         members = np.flatnonzero(group > 1e-6)
         if len(members):
@@ -46,8 +82,70 @@ def pulls(
                 add(importance[line] / 2, alone, max(importance[line], 1e-3))
     if len(groups) > 1:
         add(1, spread)
+    if any(risk.has_claims for risk in risks):
+        # Once treaties have taken the large claims, the other lines make the tail.
+        add(0.25, spread * [not risk.has_claims for risk in risks])
+    if np.linalg.norm(aim(tail)[1]) > 0.5:
+        add(0.3 * len(groups), spread, own=False)
 
     chances = np.array([chance for chance, _ in parts])
-    shifted = sampling.SLOTS * (7 / 8 if len(roles) <= 4 else 3 / 4 if len(roles) <= 8 else 1 / 2)
-    slots = np.diff(np.round(chances.cumsum() / chances.sum() * shifted), prepend=0)
+    ends = np.round(chances.cumsum() / chances.sum() * shifted * sampling.SLOTS)
+    slots = np.diff(ends, prepend=0)
     return [(int(n), pull.tolist()) for n, (_, pull) in zip(slots, parts, strict=True) if n]
+
+
+def furthest(rise: Rise, level: float) -> float:
+    """The least chance of exceedance that is worth aiming at."""
+    costs = _costs(rise, _tail(level))
+    return _tail(level) * (_ladder(costs)[-1][0] if costs.any() else 1.0)
+
+
+def _tail(level: float) -> float:
+    return 1 - min(max(level, 0.5), 1 - 1e-9)
+
+
+def _costs(rise: Rise, tail: float) -> Floats:
+    """Roughly, what each depth adds to the tail's mean."""
+    costs: Floats = _DEPTHS * np.clip([rise(tail / 3 * depth) for depth in _DEPTHS], 0, 1e150)
+    return costs
+
+
+def _ladder(costs: Floats) -> list[tuple[float, float]]:
+    """The depths worth a shift, each with its share of the draws."""
+    costs = costs / costs.max()
+    shares = costs**0.6 * (costs >= _LIGHT) * (costs > 0.003)
+    shares[0] = max(shares[0], 0.5)
+    return [pair for pair in zip(_DEPTHS, shares / shares.sum(), strict=True) if pair[1]]
+
+
+def _aim(copula: Dependence) -> Callable[[float], tuple[float, Floats]]:
+    """The mean of a line's own normal and of the shock's, given that it is in a tail so likely."""
+    if isinstance(copula, Gaussian):
+        return lambda chance: (_STANDARD.tvar(1 - chance), np.empty(0))
+    if isinstance(copula, StudentT):
+        logs, means = _tail_means(_student(copula.degrees_of_freedom))
+    else:
+        logs, means = _tail_means(copula)
+
+    def aim(chance: float) -> tuple[float, Floats]:
+        found = np.array([np.interp(math.log(chance), logs, row) for row in means])
+        return float(found[0]), found[1:]
+
+    return aim
+
+
+@lru_cache(maxsize=16)
+def _student(freedom: float) -> StudentT:
+    """One object for each t copula's margin, so that the cache below knows it again."""
+    return StudentT({}, freedom)
+
+
+@lru_cache(maxsize=16)
+def _tail_means(copula: Dependence) -> tuple[Floats, Floats]:
+    """Those means, by the log of the chance, from a grid of the normals."""
+    axes, points = (3, 35) if isinstance(copula, Gumbel) else (2, 137)
+    grid = np.array(np.meshgrid(*[np.linspace(-8.5, 8.5, points)] * axes)).reshape(axes, -1)
+    grid = grid[:, np.argsort(-sampling.scores(copula.engine_form(), grid), kind="stable")]
+    density = np.exp(-(grid**2).sum(axis=0) / 2)
+    mass = density.cumsum()
+    return np.log(mass / mass[-1]), (grid * density).cumsum(axis=1) / mass

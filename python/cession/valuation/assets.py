@@ -101,8 +101,8 @@ def assess(cessions: Cessions, standards: Standards) -> Assessment:
 
 def measured(scenarios: Scenarios, measure: Measure, losses: Floats) -> Estimate:
     """A measure of a loss."""
-    weights = scenarios.weights
-    return Estimate(measure(losses, weights), measure.influence(losses, weights), scenarios)
+    value = measure(losses, scenarios.weights)
+    return Estimate(value, scenarios.influence(measure, losses), scenarios)
 
 
 def expected(scenarios: Scenarios, values: Floats) -> Estimate:

@@ -76,7 +76,7 @@ def estimate(
             influence += weight * losses
         else:
             value += weight * measure(losses, scenarios.weights)
-            influence += weight * measure.influence(losses, scenarios.weights)
+            influence += weight * scenarios.influence(measure, losses)
     return Estimate(value, influence, scenarios)
 
 

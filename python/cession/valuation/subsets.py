@@ -26,11 +26,13 @@ def take(scenarios: Scenarios, marks: Marks) -> Scenarios:
         starts = np.concatenate([[0], counts[marks].cumsum()]).astype(np.uint64)
         return replace(group, starts=starts, sizes=sizes)
 
+    origins = scenarios.origins
     return replace(
         scenarios,
         annual=scenarios.annual.compress(marks, axis=1),
         weights=None if scenarios.weights is None else scenarios.weights[marks],
         claims=tuple(map(claims, scenarios.claims)),
+        origins=origins and replace(origins, year=origins.year[marks]),
     )
 
 

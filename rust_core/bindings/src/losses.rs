@@ -1,10 +1,13 @@
 //! The simulation of claims and events, and years put in a new order.
 
-use crate::arrays::{Matrix, Vector, output, rows};
+use crate::arrays::{Matrix, Vector, optional, output, rows};
 use crate::gateway::{raise, run};
 use crate::sampling::{Draws, Form, distribution};
-use cession_engine::claims::{self, Compound, Counts, Events, Keep, Kept, Table, join, order};
+use cession_engine::claims::{
+    self, Compound, Counts, Events, Keep, Kept, Lean, Mixture, Part, Ranked, Table, join, order,
+};
 use cession_engine::random::Stream;
+use cession_engine::sampling::{Points, Sampling};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray2};
 use pyo3::prelude::*;
 
@@ -35,6 +38,27 @@ struct Source<'py> {
     wanted: Option<Wanted>,
 }
 
+/// The years that each batch draws for a source that follows the copula.
+#[derive(FromPyObject)]
+struct Pool {
+    leaders: Vec<usize>,
+    plain: usize,
+    parts: Vec<(usize, Leaning, Leaning)>,
+}
+
+type Leaning = (f64, f64);
+
+impl Pool {
+    /// Its mixture, and points of its own. The first two coordinates are the best spread.
+    fn draws(&self, draws: &Draws, stream: Stream) -> cession_engine::Result<(Mixture, Points)> {
+        let lean = |(top, power)| Lean { top, power };
+        let part = |&(years, count, top)| Part { years, count: lean(count), largest: lean(top) };
+        let mixture = Mixture::new(self.plain, self.parts.iter().map(part).collect())?;
+        let points = Points::new(Sampling::named(&draws.sampling)?, 2, mixture.years(), stream)?;
+        Ok((mixture, points))
+    }
+}
+
 fn positions(py: Python<'_>, count: usize) -> PyResult<Positions<'_>> {
     Ok(py.import("numpy")?.call_method1("empty", (count, "uint64"))?.cast_into()?)
 }
@@ -53,20 +77,27 @@ pub fn joined(
     Ok((starts, sizes))
 }
 
-/// Fills the sources' rows of `annual`, and gives the claims that each wants kept.
+/// Fills the sources' rows of `annual`, and gives the claims that each wants kept. A source with
+/// a pool finds the copula's normal scores in its first row.
 #[pyfunction]
 fn compound<'py>(
     sources: Vec<Source<'py>>,
+    pools: Vec<Option<Pool>>,
     mut annual: PyReadwriteArray2<'py, f64>,
+    weights: Option<Vector<'py>>,
     draws: Draws,
     first_axis: usize,
     mut room: usize,
 ) -> PyResult<Vec<Option<Claims<'py>>>> {
-    let py = annual.py();
+    let (py, weights) = (annual.py(), optional(&weights)?);
     let points = &draws.points(first_axis + 2 * sources.len()).map_err(raise)?;
     let mut rows: Vec<_> = annual.as_slice_mut()?.chunks_mut(draws.scenarios).map(Some).collect();
     let (count, mut results) = (sources.len(), Vec::new());
-    for (index, source) in sources.iter().enumerate() {
+    for (index, (source, pool)) in sources.iter().zip(&pools).enumerate() {
+        // The points take the labels from 0 up.
+        let stream = Stream::new(draws.seed).fork(!(index as u64));
+        let pooled = pool.as_ref().map(|pool| pool.draws(&draws, stream.fork(1 << 62)));
+        let pooled = pooled.transpose().map_err(raise)?;
         let events = source.events.iter().map(|(means, sds, exposures)| {
             Events::new(means.as_slice()?, sds.as_slice()?, exposures.as_slice()?).map_err(raise)
         });
@@ -75,16 +106,19 @@ fn compound<'py>(
             severity: distribution(&source.severity)?,
             events: events.collect::<PyResult<_>>()?,
             keep: source.wanted.as_ref().map(|wanted| wanted.within(room)),
-            points,
-            axis: first_axis + 2 * index,
-            // The points take the labels from 0 up.
-            stream: Stream::new(draws.seed).fork(!(index as u64)),
+            points: pooled.as_ref().map_or(points, |(_, own)| own),
+            axis: if pooled.is_some() { 0 } else { first_axis + 2 * index },
+            stream,
         };
         let own = source.lines.iter().filter_map(|&line| rows.get_mut(line)?.take()).collect();
         let blocks = run(py, "Simulating claims", |control| {
             control.plan(count * draws.scenarios);
             control.advance(index * draws.scenarios)?;
-            compound.simulate(own, control)
+            let (Some(Pool { leaders, .. }), Some((mixture, _))) = (pool, &pooled) else {
+                return compound.simulate(own, control);
+            };
+            Ranked { source: &compound, mixture, leaders, weights, batch: draws.batch }
+                .simulate(own, control)
         })?;
         let lines = source.lines.len();
         room = room.saturating_sub(lines * blocks.iter().map(Kept::claims).sum::<usize>());
@@ -111,21 +145,6 @@ fn by_year<'py>(
     joined(py, vec![kept], years, tables.len())
 }
 
-/// For each place, the year in its batch whose total has the rank of the place's score.
-#[pyfunction]
-fn match_ranks<'py>(
-    totals: Vector<'py>,
-    scores: Vector<'py>,
-    batch: usize,
-) -> PyResult<Positions<'py>> {
-    let (py, totals, scores) = (totals.py(), totals.as_slice()?, scores.as_slice()?);
-    let result = positions(py, scores.len())?;
-    let mut writer = result.readwrite();
-    let out = writer.as_slice_mut()?;
-    run(py, "Simulating", |control| order::match_ranks(totals, scores, batch, out, control))?;
-    Ok(result)
-}
-
 /// The wanted claims of the years in `years`.
 #[pyfunction]
 fn pick<'py>(
@@ -144,6 +163,5 @@ fn pick<'py>(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(by_year, module)?)?;
     module.add_function(wrap_pyfunction!(compound, module)?)?;
-    module.add_function(wrap_pyfunction!(match_ranks, module)?)?;
     module.add_function(wrap_pyfunction!(pick, module)?)
 }

@@ -6,7 +6,7 @@ use cession_engine::error::require;
 use cession_engine::estimate;
 use cession_engine::measure::{Measure, check_sample};
 use cession_engine::simd::{CHUNK, add_scaled, sums, vectorized};
-use numpy::{PyArray1, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
@@ -59,13 +59,31 @@ fn influence<'py>(
     form: Form,
     losses: Vector<'py>,
     weights: Option<Vector<'py>>,
+    batch: usize,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    by_scenario(&form, &losses, &weights, Measure::influence)
+    by_scenario(&form, &losses, &weights, |measure, losses, weights, out| {
+        measure.influence(losses, weights, batch.max(1), out)
+    })
 }
 
 #[pyfunction]
 fn mean(values: Vector<'_>, weights: Option<Vector<'_>>, batch: usize) -> PyResult<(f64, f64)> {
     on_sample(&values, &weights, |values, weights| estimate::mean(values, weights, batch.max(1)))
+}
+
+/// The standard error of a mean that comes of its groups being only a sample.
+#[pyfunction]
+fn spread_between(
+    values: Vector<'_>,
+    weights: Option<Vector<'_>>,
+    groups: PyReadonlyArray1<'_, isize>,
+    count: usize,
+) -> PyResult<f64> {
+    let groups = groups.as_slice()?;
+    require(groups.len() == values.len(), "each scenario needs one year").map_err(raise)?;
+    on_sample(&values, &weights, |values, weights| {
+        estimate::between(values, weights, groups, count)
+    })
 }
 
 /// The number of equally weighted scenarios that the tail is worth.
@@ -104,6 +122,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(gradient, module)?)?;
     module.add_function(wrap_pyfunction!(influence, module)?)?;
     module.add_function(wrap_pyfunction!(mean, module)?)?;
+    module.add_function(wrap_pyfunction!(spread_between, module)?)?;
     module.add_function(wrap_pyfunction!(tail_count, module)?)?;
     module.add_function(wrap_pyfunction!(sum_rows, module)?)
 }

@@ -9,7 +9,7 @@ use cession_engine::random::Stream;
 use cession_engine::sampling::{Points, Sampling};
 use cession_engine::simulate::Annual;
 use cession_engine::tilt::{SLOTS, Tilt};
-use numpy::{PyArray2, PyArrayMethods};
+use numpy::{PyArray1, PyArrayMethods, PyReadwriteArray2};
 use pyo3::prelude::*;
 
 type Pulls = Vec<(usize, Vec<f64>)>;
@@ -24,8 +24,8 @@ pub fn distribution((name, parameters): &Form) -> PyResult<Distribution> {
 #[derive(FromPyObject)]
 pub struct Draws {
     pub scenarios: usize,
-    sampling: String,
-    batch: usize,
+    pub sampling: String,
+    pub batch: usize,
     pub seed: u64,
 }
 
@@ -36,33 +36,60 @@ impl Draws {
     }
 }
 
-/// A row for each line, then a row of weights if there is a tilt; and the coordinates used.
+/// Fills the given rows of `annual`, one for each form. Gives the weights, if there is a tilt, and
+/// the number of coordinates used.
 #[pyfunction]
 fn annual<'py>(
-    forms: Vec<Form<'py>>,
+    forms: Vec<(usize, Form<'py>)>,
+    mut annual: PyReadwriteArray2<'py, f64>,
     copula: Form<'py>,
     factor: Matrix<'py>,
     draws: Draws,
     tilt: Option<Pulls>,
-) -> PyResult<(Bound<'py, PyArray2<f64>>, usize)> {
+) -> PyResult<(Option<Bound<'py, PyArray1<f64>>>, usize)> {
     let (py, factor) = (factor.py(), &rows(&factor)?);
-    let distributions = &forms.iter().map(distribution).collect::<PyResult<Vec<_>>>()?;
+    let distributions = forms.iter().map(|(_, form)| distribution(form));
+    let distributions = &distributions.collect::<PyResult<Vec<_>>>()?;
     let copula = &Copula::named(&copula.0, copula.1.as_slice()?).map_err(raise)?;
-    let count = forms.len() + usize::from(tilt.is_some());
-    let axes = count + copula.shocks();
-    let result = output(py, [count, draws.scenarios])?;
-    let mut writer = result.readwrite();
-    let out = writer.as_slice_mut()?;
+    let axes = forms.len() + usize::from(tilt.is_some()) + copula.shocks();
+    let weights = tilt.as_ref().map(|_| output(py, draws.scenarios)).transpose()?;
+    let mut writer = weights.as_ref().map(|weights| weights.readwrite());
+    let all = annual.as_slice_mut()?.chunks_mut(draws.scenarios.max(1));
+    let mut all: Vec<_> = all.map(Some).collect();
+    let mut out: Vec<_> = forms.iter().filter_map(|(row, _)| all.get_mut(*row)?.take()).collect();
+    out.extend(writer.as_mut().map(|writer| writer.as_slice_mut()).transpose()?);
     run(py, "Simulating", |control| {
         let points = &draws.points(axes)?;
-        let tilt = tilt.map(|pulls| Tilt::new(pulls, factor)).transpose()?;
-        Annual { distributions, copula, factor, points, tilt: tilt.as_ref() }
-            .simulate(out.chunks_mut(draws.scenarios).collect(), control)
+        let tilt = tilt.map(|pulls| Tilt::new(pulls, factor, copula.shocks())).transpose()?;
+        Annual { distributions, copula, factor, points, tilt: tilt.as_ref() }.simulate(out, control)
     })?;
-    Ok((result, axes))
+    Ok((weights, axes))
+}
+
+/// A line's normal score under a copula, from rows of its own normals and then the shock's.
+#[pyfunction]
+fn scores<'py>(copula: Form<'py>, normals: Matrix<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let copula = Copula::named(&copula.0, copula.1.as_slice()?).map_err(raise)?;
+    let rows = rows(&normals)?;
+    require(rows.len() == 1 + copula.shocks(), "the normals must fit the copula").map_err(raise)?;
+    let (mut line, mut shocks) = (rows[0].to_vec(), rows[1..].concat());
+    copula.join(&mut shocks, &mut [&mut line]);
+    Ok(PyArray1::from_vec(normals.py(), line))
+}
+
+/// One coordinate of every scenario's point.
+#[pyfunction]
+fn uniforms(py: Python<'_>, draws: Draws, axis: usize) -> PyResult<Bound<'_, PyArray1<f64>>> {
+    let result = output(py, draws.scenarios)?;
+    let mut writer = result.readwrite();
+    let out = writer.as_slice_mut()?;
+    run(py, "Simulating", |_| draws.points(axis + 1).map(|points| points.fill(axis, 0, out)))?;
+    Ok(result)
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("SLOTS", SLOTS)?;
-    module.add_function(wrap_pyfunction!(annual, module)?)
+    module.add_function(wrap_pyfunction!(annual, module)?)?;
+    module.add_function(wrap_pyfunction!(scores, module)?)?;
+    module.add_function(wrap_pyfunction!(uniforms, module)?)
 }

@@ -1,11 +1,14 @@
-//! Copulas, as maps from a point of the unit cube to a standard normal for each line.
+//! Copulas, as maps from independent standard normals to a standard normal for each line.
+//!
+//! Starting from normals lets one kind of tilt, a shift, serve every copula.
 
 use crate::distribution::{exp_m1, inside, map};
 use crate::lookup::Curve;
-use crate::math::{exp, ln, to_normals};
+use crate::math::{exp, ln, normal_cdf, to_normals};
 use crate::simd::{add_scaled, vectorized};
 use crate::{Error, Result};
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 /// All but the Gaussian first draw a shock that the lines have in common.
 pub enum Copula {
@@ -41,7 +44,7 @@ impl Copula {
         })
     }
 
-    /// The uniform numbers that the common shock takes.
+    /// The normals that the common shock takes.
     pub fn shocks(&self) -> usize {
         match self {
             Self::Gaussian => 0,
@@ -50,46 +53,44 @@ impl Copula {
         }
     }
 
-    /// Fills `lines` with normals. `uniforms` has the shock's rows, then a row for each line.
-    pub fn join(&self, uniforms: &mut [f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) {
-        let count = lines[0].len();
-        let (shock, own) = uniforms.split_at_mut(self.shocks() * count);
+    /// Applies the common shock, whose normals are the rows of `shocks`, to the lines' normals.
+    pub fn join(&self, shocks: &mut [f64], lines: &mut [&mut [f64]]) {
         match *self {
-            Self::Gaussian => correlate(own, factor, lines),
+            Self::Gaussian => {}
             Self::StudentT { ref log_factor, ref score } => {
-                correlate(own, factor, lines);
-                to_normals(shock);
-                log_factor.apply(shock);
-                map(shock, exp);
+                log_factor.apply(shocks);
+                map(shocks, exp);
                 for line in lines {
-                    combine(line, shock, |z, factor| asinh(z * factor));
+                    combine(line, shocks, |z, factor| asinh(z * factor));
                     score.apply(line);
                 }
             }
             Self::Gumbel { theta } => {
-                let (power, (shock, waits)) = (theta.recip(), shock.split_at_mut(count));
-                for (angle, &wait) in shock.iter_mut().zip(&*waits) {
-                    *angle = stable(power, PI * *angle, -ln(wait));
+                let (power, (shock, waits)) =
+                    (theta.recip(), shocks.split_at_mut(shocks.len() / 2));
+                to_log_waits(waits);
+                for (score, &wait) in shock.iter_mut().zip(&*waits) {
+                    *score = stable(power, *score, wait);
                 }
-                frailty(own, shock, lines, |wait, shock| -exp_m1(-exp(power * wait - shock)));
+                frailty(shock, lines, |wait, shock| -exp_m1(-exp(power * wait - shock)));
             }
             Self::SurvivalClayton { theta, ref log_frailty } => {
-                to_normals(shock);
-                log_frailty.apply(shock);
-                frailty(own, shock, lines, |wait, shock| exp(-softplus(wait - shock) / theta));
+                log_frailty.apply(shocks);
+                lines.iter_mut().for_each(|line| map(line, |z| -z));
+                frailty(shocks, lines, |wait, shock| exp(-softplus(wait - shock) / theta));
             }
         }
     }
 }
 
-fn correlate(uniforms: &mut [f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) {
-    to_normals(uniforms);
+/// Fills `lines` with the product of `factor` and the rows of `normals`.
+pub fn correlate(normals: &[f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) {
     vectorized(
         #[inline(always)]
         || {
             for (line, loadings) in lines.iter_mut().zip(factor) {
                 line.fill(0.0);
-                for (&loading, row) in loadings.iter().zip(uniforms.chunks(line.len())) {
+                for (&loading, row) in loadings.iter().zip(normals.chunks(line.len())) {
                     if loading != 0.0 {
                         add_scaled(line, loading, row);
                     }
@@ -99,13 +100,24 @@ fn correlate(uniforms: &mut [f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) 
     );
 }
 
+/// Replaces each normal z with the log of the exponential variable -ln Φ(z).
+fn to_log_waits(normals: &mut [f64]) {
+    static CURVE: LazyLock<Option<Curve>> = LazyLock::new(|| {
+        let wait = |z: f64| match z > 0.0 {
+            true => -libm::log1p(-normal_cdf(-z)),
+            false => -libm::log(normal_cdf(z)),
+        };
+        let values = (-1024..=1024).map(|step| libm::log(wait(f64::from(step) / 64.0)));
+        Curve::new(&Vec::from_iter(std::iter::once(16.0).chain(values))).ok()
+    });
+    CURVE.iter().for_each(|curve| curve.apply(normals));
+}
+
 /// Marshall and Olkin's method. `chance`, of exceedance, takes the log of a line's own
 /// exponential and the shock.
-fn frailty(own: &[f64], shock: &[f64], lines: &mut [&mut [f64]], chance: impl Fn(f64, f64) -> f64) {
-    for (line, own) in lines.iter_mut().zip(own.chunks(shock.len())) {
-        line.copy_from_slice(own);
-        map(line, |uniform| -ln(uniform));
-        map(line, ln);
+fn frailty(shock: &[f64], lines: &mut [&mut [f64]], chance: impl Fn(f64, f64) -> f64) {
+    for line in lines {
+        to_log_waits(line);
         combine(line, shock, |wait, shock| inside(chance(wait, shock)));
         to_normals(line);
         map(line, |z| -z);
@@ -124,10 +136,15 @@ fn combine(values: &mut [f64], others: &[f64], rule: impl Fn(f64, f64) -> f64) {
     );
 }
 
-/// `power` times the log of a positive stable variable, by Kanter's formula.
-fn stable(power: f64, angle: f64, wait: f64) -> f64 {
-    let log_sine = |part: f64| ln(libm::sin(part * angle).max(1e-300));
-    power * log_sine(power) - log_sine(1.0) + (1.0 - power) * (log_sine(1.0 - power) - ln(wait))
+/// `power` times the log of a positive stable variable, by Kanter's formula, from the normal score
+/// of its angle.
+fn stable(power: f64, score: f64, log_wait: f64) -> f64 {
+    let log_sine = |angle: f64| ln(libm::sin(angle).max(1e-300));
+    // The large values come from angles near π, so the angle is measured from the nearer end.
+    let near = PI * normal_cdf(-score.abs());
+    let angle = if score > 0.0 { PI - near } else { near };
+    power * log_sine(power * angle) - log_sine(near)
+        + (1.0 - power) * (log_sine((1.0 - power) * angle) - log_wait)
 }
 
 #[inline(always)]

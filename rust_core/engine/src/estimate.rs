@@ -20,6 +20,23 @@ pub fn mean(values: &[f64], weights: Option<&[f64]>, batch: usize) -> (f64, f64)
     (mean, error(squares, values.len().div_ceil(batch), total))
 }
 
+/// The standard error of the mean that comes of the `count` groups being only a sample.
+///
+/// Each value is multiplied by the others of its group and not by itself, so the noise within a
+/// group adds nothing. Values of a group that does not exist are left out.
+pub fn between(values: &[f64], weights: Option<&[f64]>, groups: &[isize], count: usize) -> f64 {
+    let [total, sum] = sums(values, weights, |value, weight| [weight, weight * value]);
+    let (mut by_group, mut pairs) = (vec![0.0; count], 0.0);
+    for (index, (&value, &group)) in values.iter().zip(groups).enumerate() {
+        let term = weight_at(weights, index) * (value - sum / total);
+        if let Some(before) = by_group.get_mut(group as usize) {
+            pairs += 2.0 * term * *before;
+            *before += term;
+        }
+    }
+    error(pairs, count, total)
+}
+
 fn error(squares: f64, batches: usize, total: f64) -> f64 {
     (squares.max(0.0) * batches as f64 / (batches.max(2) - 1) as f64).sqrt() / total
 }

@@ -1,8 +1,9 @@
 //! Risk measures of a weighted sample, with their derivatives and their sampling errors.
 
 use crate::error::require;
+use crate::estimate;
 use crate::math::{normal_cdf, normal_quantile};
-use crate::simd::sums;
+use crate::simd::{positions, sums};
 use crate::tail::{Tail, total_weight, weight_at};
 use crate::{Error, Result};
 use rayon::prelude::*;
@@ -45,11 +46,33 @@ fn mean_and_scale(multiple: f64, values: &[f64], weights: Option<&[f64]>) -> (f6
     (mean, if sd > 1e-13 * mean.abs() { multiple / sd } else { 0.0 })
 }
 
-/// The slope of the quantile function in the chance of exceedance, times the tail's chance.
-pub fn quantile_spread(tail: Tail, total: f64, values: &[f64], weights: Option<&[f64]>) -> f64 {
+/// The change in a quantile for each unit of weight that another sample might put above it.
+/// `error` is the standard error of that weight.
+///
+/// That is the slope of the quantile function, unless it jumps within three standard errors. The
+/// slope is then made steep enough that two of the quantile's own errors reach across the jump.
+fn quantile_slope(
+    (tail, total): (Tail, f64),
+    threshold: f64,
+    error: f64,
+    values: &[f64],
+    weights: Option<&[f64]>,
+) -> f64 {
+    let at = |mass: f64| tail.with_mass(mass.clamp(0.0, total)).threshold(values, weights);
     let window = DENSITY_WINDOW * tail.mass.min(total - tail.mass);
-    let at = |mass| tail.with_mass(mass).threshold(values, weights);
-    (at(tail.mass - window) - at(tail.mass + window)) * tail.mass / (2.0 * window)
+    let slope = (at(tail.mass - window) - at(tail.mass + window)) / (2.0 * window);
+    // Batches that agree to the last scenario differ only by rounding.
+    if error <= 1e-10 * tail.mass {
+        return slope;
+    }
+    let (low, high) = (at(tail.mass + 3.0 * error), at(tail.mass - 3.0 * error));
+    let mut near = vec![low, high];
+    positions(values, |x| (low < x) & (x < high), |index| near.push(values[index]));
+    near.sort_unstable_by(f64::total_cmp);
+    let gap = near.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
+    let (reach, smooth) = ((high - threshold).max(threshold - low), slope * error);
+    let jumps = gap > 2.0 * smooth || reach > 6.0 * smooth;
+    if jumps { slope.max(reach / 1.96 / error) } else { slope }
 }
 
 impl Measure {
@@ -129,14 +152,18 @@ impl Measure {
         }
     }
 
-    /// The influence function at each loss, up to a constant.
-    pub fn influence(self, losses: &[f64], weights: Option<&[f64]>, out: &mut [f64]) {
+    /// The influence function at each loss, up to a constant. Each run of `batch` is independent.
+    pub fn influence(self, losses: &[f64], weights: Option<&[f64]>, batch: usize, out: &mut [f64]) {
         let total = total_weight(losses.len(), weights);
         match self {
             Self::TVaR(level) | Self::VaR(level) => {
-                let influence =
-                    self.tail_influence(Tail::beyond(level, total), total, losses, weights);
-                fill(out, losses, None, influence);
+                let error = |threshold| {
+                    fill(out, losses, None, |loss| f64::from(loss > threshold));
+                    estimate::mean(out, weights, batch).1
+                };
+                let tail = Tail::beyond(level, total);
+                let influence = self.tail_influence(tail, total, losses, weights, error);
+                fill(out, losses, None, |loss| influence.at(loss));
             }
             Self::MeanSd(multiple) => {
                 let (mean, scale) = mean_and_scale(multiple, losses, weights);
@@ -154,19 +181,37 @@ impl Measure {
         }
     }
 
-    /// The influence function of TVaR or VaR, which is zero below the tail.
+    /// The influence function of TVaR or VaR, which is zero below the tail. `error` gives the
+    /// standard error of the chance of exceeding a loss.
     pub(crate) fn tail_influence(
         self,
         tail: Tail,
         total: f64,
         losses: &[f64],
         weights: Option<&[f64]>,
-    ) -> impl Fn(f64) -> f64 + Sync + use<> {
+        error: impl FnOnce(f64) -> f64,
+    ) -> TailInfluence {
         let threshold = tail.threshold(losses, weights);
-        let step =
-            matches!(self, Self::VaR(_)).then(|| quantile_spread(tail, total, losses, weights));
-        let scale = total / tail.mass;
-        move |loss| if loss > threshold { scale * step.unwrap_or(loss - threshold) } else { 0.0 }
+        let step = matches!(self, Self::VaR(_)).then(|| {
+            let error = total * error(threshold);
+            tail.mass * quantile_slope((tail, total), threshold, error, losses, weights)
+        });
+        TailInfluence { threshold, step, scale: total / tail.mass }
+    }
+}
+
+pub(crate) struct TailInfluence {
+    threshold: f64,
+    /// VaR's, which is the same for every loss above the threshold.
+    step: Option<f64>,
+    scale: f64,
+}
+
+impl TailInfluence {
+    #[inline(always)]
+    pub(crate) fn at(&self, loss: f64) -> f64 {
+        let excess = loss - self.threshold;
+        if excess > 0.0 { self.scale * self.step.unwrap_or(excess) } else { 0.0 }
     }
 }
 

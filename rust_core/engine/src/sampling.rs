@@ -42,6 +42,11 @@ impl Points {
         Ok(Self { sampling, batch, stream, axes })
     }
 
+    /// The number of points that are spread together, unless each is independent.
+    pub fn batch(&self) -> Option<usize> {
+        (self.sampling != Sampling::Plain).then_some(self.batch)
+    }
+
     /// One coordinate of the points from `start` on.
     pub fn fill(&self, axis: usize, mut start: usize, mut out: &mut [f64]) {
         let stream = self.stream.fork(axis as u64);
@@ -59,6 +64,21 @@ impl Points {
             }
             (start, out) = (start + count, rest);
         }
+    }
+}
+
+/// Fractions of 2^32 that go round the circle in equal steps, from a random start.
+///
+/// Each is uniform, and independent of those of another stream. Any run of them is evenly spread,
+/// since the step is not near a simple fraction.
+#[inline(always)]
+pub fn lattice(stream: Stream, out: &mut [u32]) {
+    let near_whole = |x: u32| (x as i32).unsigned_abs() < 1 << 25;
+    let steps = (1..).map(|attempt| stream.bits(attempt) as u32);
+    let mut good = steps.filter(|step| !(1..=12).any(|k| near_whole(step.wrapping_mul(k))));
+    let (step, mut point) = (good.next().unwrap_or(1), stream.bits(0) as u32);
+    for value in out {
+        (*value, point) = (point, point.wrapping_add(step));
     }
 }
 

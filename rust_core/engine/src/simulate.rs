@@ -1,8 +1,9 @@
 //! Annual losses that are joined by a copula.
 
-use crate::copula::Copula;
+use crate::copula::{Copula, correlate};
 use crate::distribution::Distribution;
 use crate::error::require;
+use crate::math::to_normals;
 use crate::sampling::Points;
 use crate::tilt::Tilt;
 use crate::{Control, Result};
@@ -28,8 +29,6 @@ impl Annual<'_> {
         let square = self.factor.len() == lines && self.factor.iter().all(|row| row.len() == lines);
         require(lines > 0 && square, "the correlation factor must fit the lines")?;
         require(rows.len() == lines + usize::from(self.tilt.is_some()), "a row is missing")?;
-        let gaussian = matches!(self.copula, Copula::Gaussian);
-        require(gaussian || self.tilt.is_none(), "a tilt needs a Gaussian copula")?;
         let count = rows[0].len();
         require(rows.iter().all(|row| row.len() == count), "the rows must be of equal length")?;
 
@@ -55,11 +54,15 @@ impl Annual<'_> {
         for (axis, row) in independent.chunks_mut(count).enumerate() {
             self.points.fill(axis + weights.len(), start, row);
         }
-        self.copula.join(independent, self.factor, lines);
+        to_normals(independent);
+        let (shocks, own) = independent.split_at_mut(self.copula.shocks() * count);
+        correlate(own, self.factor, lines);
         if let Some(tilt) = self.tilt {
             self.points.fill(0, start, weights[0]);
-            tilt.apply(weights[0], lines);
+            let normals = lines.iter_mut().map(|line| &mut **line).chain(shocks.chunks_mut(count));
+            tilt.apply(weights[0], &mut Vec::from_iter(normals));
         }
+        self.copula.join(shocks, lines);
         for (line, distribution) in lines.iter_mut().zip(self.distributions) {
             distribution.transform_normals(line);
         }

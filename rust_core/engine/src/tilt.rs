@@ -8,9 +8,10 @@ use crate::math::exp;
 use crate::simd::{add_scaled, vectorized};
 
 /// The mixture's chances are whole numbers of these. A power of two keeps Sobol points balanced.
-pub const SLOTS: usize = 256;
+pub const SLOTS: usize = 1024;
 
 /// One normal of the mixture: the lines' normals, with the correlation matrix times `pull` added.
+/// The normals of a copula's shock count as further lines, independent of the rest.
 struct Part {
     pull: Vec<f64>,
     /// The log of the part's probability, less half the squared length of its shift.
@@ -25,22 +26,25 @@ pub struct Tilt {
 }
 
 impl Tilt {
-    /// `pulls` are (slots taken, a coefficient for each line). The slots left over are unshifted.
-    pub fn new(pulls: Vec<(usize, Vec<f64>)>, factor: &[&[f64]]) -> Result<Self> {
+    /// `pulls` are (slots taken, a coefficient for each line and shock). Other slots are unshifted.
+    pub fn new(pulls: Vec<(usize, Vec<f64>)>, factor: &[&[f64]], shocks: usize) -> Result<Self> {
         let taken: usize = pulls.iter().map(|(count, _)| count).sum();
         require(taken < SLOTS, "a tilt must leave some draws unshifted")?;
-        let (mut parts, mut shifts) = (Vec::new(), vec![Vec::new(); factor.len()]);
+        let (mut parts, mut shifts) = (Vec::new(), vec![Vec::new(); factor.len() + shocks]);
         for (count, pull) in pulls {
-            require(count > 0 && pull.len() == factor.len(), "a tilt must fit the lines")?;
+            require(count > 0 && pull.len() == shifts.len(), "a tilt must fit the lines")?;
             let mut latent = vec![0.0; factor.len()];
             for (&coefficient, row) in pull.iter().zip(factor) {
                 add_scaled(&mut latent, coefficient, row);
             }
             let dot = |row: &[f64]| row.iter().zip(&latent).map(|(a, b)| a * b).sum::<f64>();
-            for (line, row) in shifts.iter_mut().zip(factor) {
-                line.extend(std::iter::repeat_n(dot(row), count));
+            let of_shocks = &pull[factor.len()..];
+            let moves = factor.iter().map(|row| dot(row)).chain(of_shocks.iter().copied());
+            for (line, shift) in shifts.iter_mut().zip(moves) {
+                line.extend(std::iter::repeat_n(shift, count));
             }
-            let offset = libm::log(count as f64 / SLOTS as f64) - dot(&latent) / 2.0;
+            let square = dot(&latent) + of_shocks.iter().map(|shift| shift * shift).sum::<f64>();
+            let offset = libm::log(count as f64 / SLOTS as f64) - square / 2.0;
             parts.push(Part { pull, offset });
         }
         let padded = |line: &Vec<f64>| std::array::from_fn(|k| line.get(k).map_or(0.0, |&x| x));
@@ -54,7 +58,7 @@ impl Tilt {
             #[inline(always)]
             || {
                 // From 1 to 2, a number's leading digits are its slot, with no conversion.
-                let slot = |uniform: f64| usize::from(((uniform + 1.0).to_bits() >> 44) as u8);
+                let slot = |uniform: f64| ((uniform + 1.0).to_bits() >> 42) as usize % SLOTS;
                 for (line, shifts) in normals.iter_mut().zip(&self.shifts) {
                     for (z, &uniform) in line.iter_mut().zip(&*uniforms) {
                         *z += shifts[slot(uniform)];

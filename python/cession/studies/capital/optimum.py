@@ -160,7 +160,7 @@ class Optimum(Result):
     def curve(self) -> Table:
         """The total, and each party's assets, along the search."""
         assets = self.sharing.split.assets(list(self.terms))
-        errors = self.sharing.split.errors([[(term, BOTH)] for term in self.terms])
+        errors = self.sharing.errors([[(term, BOTH)] for term in self.terms])
         rows = zip(self.terms, assets, errors, strict=True)
         return Table(
             f"Required assets by {self.TERM.name}",

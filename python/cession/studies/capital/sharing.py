@@ -1,7 +1,10 @@
 """The scenarios of an insurer and a reinsurer who share one loss through one treaty."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from cession._engine import split as engine
 from cession.model.checks import Floats
@@ -58,7 +61,32 @@ class Sharing:
 
     def error(self, combination: Combination) -> float:
         """A standard error. Noise that the parts share cancels."""
-        return self.split.errors([combination])[0]
+        return self.errors([combination])[0]
+
+    def errors(self, combinations: list[Combination]) -> list[float]:
+        """Several standard errors, with that of any years of data that were resampled."""
+        errors = self.split.errors(combinations)
+        if self.scenarios.origins is None:
+            return errors
+        return list(map(math.hypot, errors, map(self._data_error, combinations)))
+
+    def _data_error(self, combination: Combination) -> float:
+        influence = np.zeros(len(self.scenarios))
+        for term, factors in combination:
+            for factor, measure, losses in zip(
+                factors, self.measures, self._losses(term), strict=True
+            ):
+                if factor:
+                    influence += factor * self.scenarios.influence(measure, losses)
+        return self.scenarios.data_error(influence)
+
+    def _losses(self, term: float) -> tuple[Floats, Floats]:
+        """The insurer's loss and the reinsurer's."""
+        if self.limit is None:
+            ceded = term * self.subject
+        else:
+            ceded = (self.subject - term).clip(0, self.limit)
+        return self.retained + self.subject - ceded, self.reinsurer + ceded
 
     def pearson(self, term: float, less: float | None = None) -> tuple[float, float] | None:
         """The parties' correlation, less that at another term, and the standard error of it."""
@@ -82,6 +110,9 @@ class Sharing:
         for measure, own in zip(self.measures, (self.retained, self.reinsurer), strict=True):
             if measure.sampling_level() and not measure.tail_level():
                 notes += self.scenarios.thin_tail(measure, own + self.subject)
+        if self.scenarios.origins is not None:
+            for measure, losses in zip(self.measures, self._losses(term), strict=True):
+                notes += self.scenarios.thin_data(measure, losses)
         return tuple(dict.fromkeys(notes))
 
     def held_bytes(self) -> int:

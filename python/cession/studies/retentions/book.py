@@ -190,6 +190,6 @@ class Book:
         )
         weights = None if whole.weights is None else whole.weights[start:end]
         annual = whole.annual[:, start:end].copy()
-        return replace(
-            self, scenarios=replace(whole, annual=annual, weights=weights, claims=claims)
-        )
+        origins = whole.origins and replace(whole.origins, year=whole.origins.year[start:end])
+        part = replace(whole, annual=annual, weights=weights, claims=claims, origins=origins)
+        return replace(self, scenarios=part)

@@ -1,44 +1,9 @@
-//! Years put in a new order, for a copula or to resample data.
+//! The user's years in a new order, to resample them.
 
 use super::kept::{Keep, Kept, NO_ROOM};
+use crate::Result;
 use crate::error::{require, with_room};
 use crate::simd::chunks;
-use crate::{Control, Result};
-use rayon::prelude::*;
-
-/// For each place, the year whose total has the same rank as the place's score.
-///
-/// Ranks are taken within each batch. The batches stay independent, so their spread still holds
-/// the errors of both the years and the copula.
-pub fn match_ranks(
-    totals: &[f64],
-    scores: &[f64],
-    batch: usize,
-    order: &mut [u64],
-    control: &Control,
-) -> Result<()> {
-    let fits = batch > 0 && totals.len() == scores.len() && order.len() == scores.len();
-    require(fits, "the scores must fit the years")?;
-    order.par_chunks_mut(batch).enumerate().try_for_each(|(index, order)| {
-        let span = index * batch..index * batch + order.len();
-        for (place, year) in ranked(&scores[span.clone()]).zip(ranked(&totals[span.clone()])) {
-            order[place] = (span.start + year) as u64;
-        }
-        control.check()
-    })
-}
-
-fn ranked(values: &[f64]) -> impl Iterator<Item = usize> {
-    // Integers in the order of the floats, with the position below them, sort fastest.
-    let key = |(position, value): (usize, &f64)| {
-        let bits = value.to_bits();
-        let rising = if value.is_sign_negative() { !bits } else { bits | 1 << 63 };
-        u128::from(rising) << 64 | position as u128
-    };
-    let mut keys: Vec<u128> = values.iter().enumerate().map(key).collect();
-    keys.sort_unstable();
-    keys.into_iter().map(|key| key as u64 as usize)
-}
 
 /// The kept claims of the years in `order`. `sizes` has a row for each line.
 pub fn pick(starts: &[u64], sizes: &[&[f64]], order: &[u64], keep: Keep) -> Result<Vec<Kept>> {

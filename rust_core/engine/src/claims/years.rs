@@ -4,15 +4,17 @@
 //! claim of every year that has one, and those years lie side by side, as vector code needs.
 //!
 //! Two coordinates of a year's point give its count and its largest claim, which settle most of a
-//! tail, so Latin and Sobol points spread those evenly. The other claims are drawn below the largest.
+//! tail, so Latin and Sobol points spread those evenly. The other claims are drawn below the largest,
+//! and each round spreads those over its years by a lattice.
 
 use super::kept::{Keep, Kept, NO_ROOM, counts_to_starts, zeros};
+use super::lean::{Mixture, Part};
 use super::{Counts, Events};
 use crate::distribution::{Distribution, exp_m1, inside};
 use crate::error::require;
 use crate::math::ln;
 use crate::random::Stream;
-use crate::sampling::Points;
+use crate::sampling::{Points, lattice};
 use crate::simd::{add_scaled, positions, vectorized};
 use crate::{Control, Error, Result};
 use rayon::prelude::*;
@@ -38,42 +40,79 @@ pub struct Compound<'a> {
 impl Compound<'_> {
     /// Fills a row of annual totals for each line, and gives the kept claims.
     pub fn simulate(&self, rows: Vec<&mut [f64]>, control: &Control) -> Result<Vec<Kept>> {
+        self.check(&rows)?;
+        // A lattice ties a block's years together, so no block may reach into the next batch.
+        let (size, batch) = (self.block(), self.points.batch().unwrap_or(self.block()));
+        let room = &Room::new(self.keep);
+        let run = |block: &mut Block, (index, mut rows): (usize, Vec<&mut [f64]>)| {
+            let in_batch = batch.div_ceil(size);
+            let start = index / in_batch * batch + index % in_batch * size;
+            let kept = block.run(self, start, None, &mut rows, control)?;
+            room.take(kept.sizes.len())?;
+            control.advance(rows[0].len()).map(|()| kept)
+        };
+        let blocks = by_batch(rows, batch, size);
+        blocks.into_par_iter().enumerate().map_init(Block::default, run).collect()
+    }
+
+    pub(super) fn check(&self, rows: &[&mut [f64]]) -> Result<()> {
         require(rows.len() == self.events.len().max(1), "there must be a row for each line")?;
         let largest = self.keep.is_some_and(|keep| keep.largest);
         require(!largest || rows.len() == 1, "shared events have no one largest")?;
-        let years = rows[0].len();
-        let size = ((4e6 / self.counts.mean) as usize).clamp(128, 1024);
-        let mut blocks: Vec<Vec<&mut [f64]>> = Vec::new();
-        blocks.resize_with(years.div_ceil(size), Vec::new);
-        for row in rows {
-            require(row.len() == years, "the rows must be of equal length")?;
-            blocks.iter_mut().zip(row.chunks_mut(size)).for_each(|(block, part)| block.push(part));
-        }
-        let held = &AtomicUsize::new(0);
-        let run = |block: &mut Block, (index, rows): (usize, &mut Vec<&mut [f64]>)| {
-            let kept = vectorized(
-                #[inline(always)]
-                || block.run(self, index * size, rows, control),
-            )?;
-            let held = held.fetch_add(kept.sizes.len(), Relaxed) + kept.sizes.len();
-            require(self.keep.is_none_or(|keep| held <= keep.room), NO_ROOM)?;
-            control.advance(rows[0].len()).map(|()| kept)
-        };
-        blocks.par_iter_mut().enumerate().map_init(Block::default, run).collect()
+        require(rows.iter().all(|row| row.len() == rows[0].len()), "the rows differ in length")
+    }
+
+    /// The most years to draw at a time.
+    pub(super) fn block(&self) -> usize {
+        ((4e6 / self.counts.mean) as usize).clamp(128, 1024)
     }
 }
 
+/// Cuts the rows into batches, and those into blocks of at most `size` years.
+pub(super) fn by_batch(rows: Vec<&mut [f64]>, batch: usize, size: usize) -> Vec<Vec<&mut [f64]>> {
+    let mut blocks: Vec<Vec<&mut [f64]>> = Vec::new();
+    for row in rows {
+        let parts = row.chunks_mut(batch).flat_map(|batch| batch.chunks_mut(size));
+        for (index, part) in parts.enumerate() {
+            blocks.resize_with(blocks.len().max(index + 1), Vec::new);
+            blocks[index].push(part);
+        }
+    }
+    blocks
+}
+
+/// Counts the values that all threads have kept, against the most that may be.
+pub(super) struct Room {
+    most: usize,
+    held: AtomicUsize,
+}
+
+impl Room {
+    pub(super) fn new(keep: Option<Keep>) -> Self {
+        Self { most: keep.map_or(usize::MAX, |keep| keep.room), held: AtomicUsize::new(0) }
+    }
+
+    pub(super) fn take(&self, values: usize) -> Result<()> {
+        require(self.held.fetch_add(values, Relaxed) + values <= self.most, NO_ROOM)
+    }
+}
+
+/// A mixture, the part of it that a block belongs to, and the place for the block's weights.
+type Leaning<'a> = (&'a Mixture, Option<&'a Part>, &'a mut [f64]);
+
 /// Workings. A *slot* is a year's position once the years are sorted.
 #[derive(Default)]
-struct Block {
-    // By year.
-    uniforms: Vec<f64>,
+pub(super) struct Block {
+    // By year: the chances that its count and its largest claim are exceeded, and the count.
+    count_chances: Vec<f64>,
+    largest_chances: Vec<f64>,
     year_counts: Vec<u32>,
     // By slot.
     years: Vec<u32>,
     counts: Vec<u32>,
     streams: Vec<Stream>,
     bits: Vec<u64>,
+    uniforms: Vec<u32>,
     /// The largest claim's chance of exceedance, and the round in which it comes.
     top_chances: Vec<f64>,
     top_rounds: Vec<u32>,
@@ -91,8 +130,35 @@ struct Block {
 }
 
 impl Block {
+    /// Draws the years from `start` on.
+    pub(super) fn run(
+        &mut self,
+        source: &Compound,
+        start: usize,
+        leaning: Option<Leaning>,
+        rows: &mut [&mut [f64]],
+        control: &Control,
+    ) -> Result<Kept> {
+        for (axis, row) in
+            [&mut self.count_chances, &mut self.largest_chances].iter_mut().enumerate()
+        {
+            row.resize(rows[0].len(), 0.0);
+            source.points.fill(source.axis + axis, start, row);
+        }
+        vectorized(
+            #[inline(always)]
+            || {
+                if let Some((mixture, part, weights)) = leaning {
+                    let chances = [&mut self.count_chances[..], &mut self.largest_chances];
+                    mixture.apply(part, chances, weights);
+                }
+                self.rounds(source, start, rows, control)
+            },
+        )
+    }
+
     #[inline(always)]
-    fn run(
+    fn rounds(
         &mut self,
         source: &Compound,
         start: usize,
@@ -100,7 +166,7 @@ impl Block {
         control: &Control,
     ) -> Result<Kept> {
         let (size, lines) = (rows[0].len(), rows.len());
-        self.sort_years(source, start, size);
+        self.sort_years(source, size);
         self.place_largest(source, start);
         self.totals.clear();
         self.totals.resize(lines * size, 0.0);
@@ -110,7 +176,8 @@ impl Block {
         self.kept_sizes.clear();
         for round in 0..self.counts[0] {
             control.check()?;
-            self.draw(source, round, self.counts.partition_point(|&count| count > round));
+            self.spread(source, start, round, self.counts.partition_point(|&count| count > round));
+            self.draw(source, round);
             if let Some(keep) = source.keep {
                 self.keep_round(keep, lines)?;
             }
@@ -122,11 +189,9 @@ impl Block {
     }
 
     #[inline(always)]
-    fn sort_years(&mut self, source: &Compound, start: usize, size: usize) {
-        self.uniforms.resize(size, 0.0);
-        source.points.fill(source.axis, start, &mut self.uniforms);
+    fn sort_years(&mut self, source: &Compound, size: usize) {
         self.year_counts.resize(size, 0);
-        source.counts.fill(&self.uniforms, &mut self.year_counts);
+        source.counts.fill(&self.count_chances, &mut self.year_counts);
         let bounds = |(least, most): (u32, u32), &count: &u32| (least.min(count), most.max(count));
         let (least, most) = self.year_counts.iter().fold((u32::MAX, 0), bounds);
         let mut next = vec![0u32; (most - least) as usize + 1];
@@ -149,12 +214,11 @@ impl Block {
     fn place_largest(&mut self, source: &Compound, start: usize) {
         let busy = self.counts.partition_point(|&count| count > 0);
         let (years, counts) = (&self.years[..busy], &self.counts[..busy]);
-        source.points.fill(source.axis + 1, start, &mut self.uniforms);
         self.top_chances.clear();
-        self.top_chances.extend(years.iter().map(|&year| self.uniforms[year as usize]));
-        // The least of n uniform numbers is 1 - u^(1/n).
+        self.top_chances.extend(years.iter().map(|&year| self.largest_chances[year as usize]));
+        // The least of n uniform numbers is below 1 - (1 - u)^(1/n) with the chance u.
         for (chance, &count) in self.top_chances.iter_mut().zip(counts) {
-            *chance = ln(*chance) / f64::from(count as i32);
+            *chance = ln_1p(-*chance) / f64::from(count as i32);
         }
         for chance in &mut self.top_chances {
             *chance = inside(-exp_m1(*chance));
@@ -171,19 +235,34 @@ impl Block {
         }
     }
 
-    /// One more claim for each of the first `busy` slots.
+    /// A random number for each of the first `busy` slots.
     #[inline(always)]
-    fn draw(&mut self, source: &Compound, round: u32, busy: usize) {
-        self.claims.resize(busy, 0.0);
+    fn spread(&mut self, source: &Compound, start: usize, round: u32, busy: usize) {
+        self.uniforms.resize(busy, 0);
+        if source.points.batch().is_some() {
+            let stream = source.stream.fork(!(start as u64)).fork(u64::from(round));
+            return lattice(stream, &mut self.uniforms);
+        }
         // Each 64 random bits serve two rounds. The first 32 of a year went to `top_rounds`.
         if round % 2 == 1 {
             for (bits, stream) in self.bits[..busy].iter_mut().zip(&self.streams) {
                 *bits = stream.bits(u64::from(round));
             }
         }
-        let (shift, tops) = (round % 2 * 32, self.top_chances.iter().zip(&self.top_rounds));
-        for ((chance, bits), (&top, &when)) in self.claims.iter_mut().zip(&self.bits).zip(tops) {
-            let from_one = f64::from_bits(ONE_AND_A_BIT | u64::from((bits >> shift) as u32) << 20);
+        for (uniform, bits) in self.uniforms.iter_mut().zip(&self.bits) {
+            *uniform = (bits >> (round % 2 * 32)) as u32;
+        }
+    }
+
+    /// One more claim for each slot that has a random number.
+    #[inline(always)]
+    fn draw(&mut self, source: &Compound, round: u32) {
+        let busy = self.uniforms.len();
+        self.claims.resize(busy, 0.0);
+        let tops = self.top_chances.iter().zip(&self.top_rounds);
+        for ((chance, &bits), (&top, &when)) in self.claims.iter_mut().zip(&self.uniforms).zip(tops)
+        {
+            let from_one = f64::from_bits(ONE_AND_A_BIT | u64::from(bits) << 20);
             let below = (from_one - 1.0).mul_add(1.0 - top, top).min(1.0 - f64::EPSILON / 2.0);
             *chance = if when == round { top } else { below };
         }
@@ -270,4 +349,11 @@ impl Block {
         }
         Ok(Kept { ends, sizes })
     }
+}
+
+/// The log of 1 plus x. The last term puts back what adding 1 rounds away.
+#[inline(always)]
+fn ln_1p(x: f64) -> f64 {
+    let sum = 1.0 + x;
+    ln(sum) + (x - (sum - 1.0))
 }

@@ -162,7 +162,9 @@ impl Split {
         let mut terms = Vec::new();
         for &(term, coefficients) in parts {
             for (side, by) in self.sides.0.iter().zip(coefficients).filter(|(_, by)| *by != 0.0) {
-                terms.extend(side.influence(term).map(|(at, value)| (at, by * value)));
+                terms.extend(
+                    side.influence(term, &self.batches).map(|(at, value)| (at, by * value)),
+                );
             }
         }
         self.batches.error(terms)

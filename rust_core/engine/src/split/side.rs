@@ -2,6 +2,7 @@
 
 use super::family::{Holding, Span};
 use super::rows::{Rows, Sieve, View};
+use crate::estimate::Batches;
 use crate::measure::{DENSITY_WINDOW, Measure};
 use crate::simd::{sums, vectorized};
 use crate::tail::{Cut, FEW, Tail, weight_at};
@@ -182,18 +183,24 @@ impl Side {
 
     /// Each scenario's weight times its influence on the measure, where that is not zero.
     /// Nothing may have been folded.
-    pub fn influence(&self, term: f64) -> impl Iterator<Item = (u32, f64)> {
+    pub fn influence(&self, term: f64, batches: &Batches) -> impl Iterator<Item = (u32, f64)> {
         let mut values = self.losses(term);
         if let Some((tail, _)) = self.tail() {
+            let error = |threshold| {
+                let rows = values.iter().zip(&self.rows.scenario).zip(&self.rows.weights);
+                let above = rows.filter(|((value, _), _)| **value > threshold);
+                batches.error(above.map(|((_, &at), &weight)| (at, weight)).collect())
+            };
             let of = self.party.measure.tail_influence(
                 tail,
                 self.party.total_weight,
                 &values,
                 self.weights(),
+                error,
             );
-            values.iter_mut().for_each(|value| *value = of(*value));
+            values.iter_mut().for_each(|value| *value = of.at(*value));
         } else {
-            self.party.measure.influence(&self.losses(term), self.weights(), &mut values);
+            self.party.measure.influence(&self.losses(term), self.weights(), 1, &mut values);
         }
         let rows = values.into_iter().zip(&self.rows.weights).zip(&self.rows.scenario);
         rows.filter(|((value, _), _)| *value != 0.0).map(|((value, w), &at)| (at, value * w))
