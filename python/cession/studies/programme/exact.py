@@ -16,10 +16,15 @@ from cession.model import Measure, QuotaShare
 from cession.model.checks import Floats
 from cession.studies.programme.problem import Limit, Outcome, Problem, Quantity, piles, share_of
 from cession.studies.search.convex import MOST_SHARES, Effect, Party, Solution, Sum, minimize_shares
-from cession.valuation.cessions import ExcessiveCessionError
+from cession.valuation.cessions import Cessions, ExcessiveCessionError
 
 _FIXED, _MIXED = -1, -2
 """A loss that no stake changes, and one that is not a multiple of any one stake."""
+_MOST_NUDGED = 30
+"""With more shares, ceding least is slow to find and only fits the noise of the scenarios. Ties
+then go to the first treaty's reinsurer, if it can take everything as cheaply."""
+_SLIVER = 2**-10
+"""A share so small that all those searched fit side by side."""
 
 
 class Exact(NamedTuple):
@@ -83,6 +88,15 @@ class Stakes:
         base = problem.outcome(np.zeros(len(above)))
         effects: dict[str, list[Effect]] = {party: [] for party in base.losses}
         slopes = {id(each): [0.0] * len(above) for each in quantities}
+        if (together := _side_by_side(problem)) is not None:
+            for index, term in enumerate(problem.terms):
+                ceded = together.ceded[term.treaty]
+                for party in (problem.plan.cedants[term.treaty], problem.plan.takers[term.treaty]):
+                    side = problem.plan.side(party, term.treaty)
+                    effects[party].append(Effect(index, side / _SLIVER, ceded))
+                for each in quantities:
+                    slopes[id(each)][index] = _part_of(each, together, term.treaty) / _SLIVER
+            return cls(problem, above, base, effects, slopes)
         for index in range(len(above)):
             progress.report("Applying the treaties", index / len(above))
             if (probe := _probe(problem, _chain(above, index), base)) is None:
@@ -115,12 +129,18 @@ class Stakes:
         rows = [(linear(x.quantity), x.most - self.base.linear(x.quantity)) for x in limits]
         rows += self._room()
 
-        def least(aim: Sum) -> Solution | None:
-            return minimize_shares(parties, ranges, aim, rows, weights=problem.scenarios.weights)
+        def least(aim: Sum, within: Sequence[tuple[float, float]] = ranges) -> Solution | None:
+            return minimize_shares(parties, within, aim, rows, weights=problem.scenarios.weights)
 
         if (found := least(aim := linear(objective))) is None:
             return None
-        if len(parties) > 2:
+        if len(parties) > 2 and len(ranges) > _MOST_NUDGED:
+            takers = [problem.plan.takers[term.treaty] for term in problem.terms]
+            pairs = zip(takers, ranges, strict=True)
+            first = [(low, high if taker == takers[0] else low) for taker, (low, high) in pairs]
+            if first != ranges and (other := least(aim, first)):
+                found = _if_as_good(found, aim, other.shares, other.objective)
+        elif len(parties) > 2:
             found = _untied(found, aim, least)
         whole = np.append(found.shares, 1.0)[self.parents]
         shares = np.divide(found.shares, whole, out=np.zeros(len(whole)), where=whole > 1e-12)
@@ -155,20 +175,46 @@ def _untied(found: Solution, aim: Sum, least: Callable[[Sum], Solution | None]) 
 
     Reinsurers can often swap places at no cost, and rounding must not choose between them.
     """
-    size = sum(weight * abs(found.measures[party]) for party, weight in aim.parties.items())
-    nudges = 1e-6 * size * (1 + np.sqrt(np.linspace(0, 1, len(found.shares))))
+    nudges = 1e-6 * _size(found, aim) * (1 + np.sqrt(np.linspace(0, 1, len(found.shares))))
     other = least(Sum(aim.parties, {j: slope + nudges[j] for j, slope in aim.shares.items()}))
     if other is None:
         return found
-    worse = other.objective - float(nudges @ other.shares) - found.objective
-    if worse > 1e-9 * size:
+    return _if_as_good(found, aim, other.shares, other.objective - float(nudges @ other.shares))
+
+
+def _if_as_good(found: Solution, aim: Sum, shares: Floats, objective: float) -> Solution:
+    if (worse := objective - found.objective) > 1e-9 * _size(found, aim):
         return found
-    return replace(found, shares=other.shares, gap=found.gap + max(worse, 0.0))
+    return replace(found, shares=shares, gap=found.gap + max(worse, 0.0))
+
+
+def _size(found: Solution, aim: Sum) -> float:
+    return sum(weight * abs(found.measures[party]) for party, weight in aim.parties.items())
 
 
 def _chain(above: Sequence[int], index: int) -> list[int]:
     """A term, its parent, and so on."""
     return [] if index == _FIXED else [index, *_chain(above, above[index])]
+
+
+def _side_by_side(problem: Problem) -> Cessions | None:
+    """A sliver of every stake at once, where no treaty sees another and only losses pass."""
+    lines, plan = len(problem.model.lines), problem.plan
+    if any(strand >= lines for strands in plan.subjects.values() for strand in strands):
+        return None
+    try:
+        cessions = problem.cessions(np.full(len(problem.terms), _SLIVER))
+    except ExcessiveCessionError:
+        return None
+    return None if cessions.varying else cessions
+
+
+def _part_of(quantity: Quantity, cessions: Cessions, treaty: int) -> float:
+    """What one of those treaties adds to the linear part of a quantity."""
+    sides = sum(w * cessions.layout.side(party, treaty) for party, w in quantity.means.items())
+    weight = sides + quantity.ceded.get(treaty, 0.0)
+    part = weight and weight * cessions.scenarios.mean(cessions.ceded[treaty])[0]
+    return part + (cessions.deposit(treaty) if treaty in quantity.premiums else 0.0)
 
 
 def _probe(

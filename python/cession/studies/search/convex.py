@@ -77,7 +77,7 @@ def minimize_shares(
 
     None means that no shares meet the limits; the nearest limit that can be met is the minimum
     of its own sum. `tolerance` is the gap to stop at, as a part of the objective's range. A share
-    that makes no difference is left at its lower bound.
+    that moves no loss is left at its lower bound.
     """
     size_limits.within("shares to search", len(bounds), MOST_SHARES)
 

@@ -1,10 +1,15 @@
 //! The shares that minimise a weighted sum of convex risk measures, with a proven gap.
 //!
-//! This is a cutting-plane method. Each party's measure is bounded below by the planes found so
-//! far, and a linear programme over those planes gives a bound and a direction. The next plane is
-//! taken between the best point and the programme's vertex, which stops the zigzag of the plain
-//! method. Shares run over the unit box and amounts are scaled, so no unit of currency matters.
+//! There are two searches. Cutting planes (`search`) are the quicker for few shares or two parties,
+//! and end on a vertex. They stall where many parties can swap risks at no cost, as in a market.
+//! An interior-point method (`interior`) takes those problems, and any on which the planes stall.
+//! Shares run over the unit box and amounts are scaled, so no unit of currency matters.
 
+mod barrier;
+mod hinges;
+mod interior;
+mod matrix;
+mod outline;
 mod party;
 mod search;
 mod simplex;
@@ -14,6 +19,9 @@ pub use party::{Effect, Party};
 use crate::error::require;
 use crate::measure::Measure;
 use crate::{Control, Result};
+
+/// Cutting planes are tried first on this many shares, however many the parties.
+const FEW_SHARES: usize = 8;
 
 /// A sum of the parties' measures and of the shares, each with a weight.
 pub struct Sum {
@@ -50,7 +58,14 @@ impl Problem<'_> {
     /// `tolerance` is the gap to stop at, as a part of the objective's range over the box.
     pub fn solve(&self, tolerance: f64, control: &Control) -> Result<Option<Solution>> {
         self.check()?;
-        search::Search::new(self)?.run(tolerance, control)
+        if self.parties.len() <= 2 || self.low.len() <= FEW_SHARES {
+            match search::Search::new(self)?.run(tolerance, control) {
+                Ok(found) => return Ok(found),
+                Err(search::Halt::Failed(error)) => return Err(error),
+                Err(search::Halt::Stalled) => {}
+            }
+        }
+        interior::solve(self, tolerance, control)
     }
 
     fn check(&self) -> Result<()> {
@@ -81,14 +96,17 @@ impl Problem<'_> {
     }
 }
 
+#[inline(always)]
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Four running sums, so that the compiler may use vector instructions.
-    let ((a4, a_rest), (b4, b_rest)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a4.iter().zip(b4) {
-        for lane in 0..4 {
+    // Several running sums, so that the compiler may use vector instructions.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b[..a.len()].as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..16 {
             sums[lane] += a[lane] * b[lane];
         }
     }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+    let quarter = |lane: usize| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3)) + rest
 }

@@ -24,6 +24,14 @@ pub struct Party<'a> {
     pub effects: Vec<Effect<'a>>,
 }
 
+impl Party<'_> {
+    /// The measure at some shares, on every scenario.
+    pub fn value(&self, shares: &[f64], weights: Option<&[f64]>) -> Result<f64> {
+        let oracle = Oracle { party: self, weights, shortlist: None, reach: 0.0, narrower: &[] };
+        Ok(self.measure.value(&oracle.losses(&oracle.columns(), shares)?, weights))
+    }
+}
+
 /// A value at some shares, with slopes that never overstate it at any others.
 pub struct Plane {
     pub value: f64,
@@ -186,7 +194,7 @@ impl<'a> Oracle<'a> {
     }
 }
 
-fn gradient(measure: Measure, losses: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
+pub fn gradient(measure: Measure, losses: &[f64], weights: Option<&[f64]>) -> Result<Vec<f64>> {
     let mut parts = with_room(losses.len())?;
     parts.resize(losses.len(), 0.0);
     measure.gradient(losses, weights, &mut parts);

@@ -1,11 +1,15 @@
-//! The cutting-plane loop. A point holds each share's place in its range, from 0 to 1, and then
+//! The search by cutting planes. Each party's measure is bounded below by the planes found so
+//! far, and a linear programme over them gives a bound and a direction. The next plane is taken
+//! between the best point and the programme's vertex, which stops the zigzag of the plain method.
+//!
+//! A point holds each share's place in its range, from 0 to 1, and then
 //! each party's measure, as a scaled difference from its value at the middle of the box.
 
 use super::party::{Oracle, Plane};
 use super::simplex::Simplex;
 use super::{Problem, Solution, Sum, dot};
 use crate::error::require;
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// How far towards the vertex the next plane is taken.
 const STRIDE: f64 = 0.2;
@@ -17,6 +21,23 @@ const BROKEN: f64 = 1e-11;
 const ROUNDING: f64 = 1e-14;
 /// A gap that is no smaller after this many planes for each variable is as small as it will get.
 const STALL: usize = 60;
+/// The search gives up after this many planes for each variable, or this many pivots.
+const MOST_PLANES: usize = 150;
+const MOST_PIVOTS: usize = 600;
+
+/// Why the search ended without an answer.
+pub enum Halt {
+    Stalled,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+type Outcome<T> = std::result::Result<Option<T>, Halt>;
 
 /// A sum in the point's terms, scaled to a range of about 1 and with its constant set apart.
 struct Scaled {
@@ -107,7 +128,7 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
-    pub fn run(mut self, tolerance: f64, control: &Control) -> Result<Option<Solution>> {
+    pub fn run(mut self, tolerance: f64, control: &Control) -> Outcome<Solution> {
         let tolerance = tolerance + self.objective.noise;
         let mut best = self.visit(&vec![0.5; self.widths.len()])?.0;
         // The shortlists are checked against every scenario now and then, and always at the end.
@@ -118,7 +139,7 @@ impl<'a> Search<'a> {
             best = if target > tolerance { found } else { self.tidy(found, tolerance)? };
             let (measures, missed) = self.audit(&mut best, target > tolerance)?;
             if target <= tolerance && missed == 0.0 {
-                return self.solution(&best, measures).map(Some);
+                return Ok(Some(self.solution(&best, measures)?));
             }
             target = (target / 30.0).max(missed.min(FIRST_GAP) / 30.0);
         }
@@ -130,7 +151,7 @@ impl<'a> Search<'a> {
         mut best: Vec<f64>,
         target: f64,
         control: &Control,
-    ) -> Result<Option<Vec<f64>>> {
+    ) -> Outcome<Vec<f64>> {
         let mut stride = STRIDE;
         let (mut least_gap, mut last_gain) = (f64::INFINITY, self.planes);
         loop {
@@ -145,6 +166,11 @@ impl<'a> Search<'a> {
             }
             let stalled = self.planes - last_gain > STALL * best.len();
             let feasible = target > 1e-7 || self.feasible(&best);
+            let spent = self.planes > MOST_PLANES * best.len()
+                || self.master.work > MOST_PIVOTS * best.len();
+            if spent || (stalled && gap > target.max(1e-8)) {
+                return Err(Halt::Stalled);
+            }
             if stalled || (gap <= target && feasible) {
                 return Ok(Some(best));
             }

@@ -32,7 +32,9 @@ pub struct Simplex {
     multipliers: Vec<f64>,
     pub vertex: Vec<f64>,
     solves: usize,
+    /// Since the last inversion, and in all.
     pivots: usize,
+    pub work: usize,
 }
 
 impl Simplex {
@@ -47,6 +49,7 @@ impl Simplex {
             vertex: Vec::new(),
             solves: 0,
             pivots: 0,
+            work: 0,
         };
         for j in 0..size {
             let lower = this.require(unit(size, j, -1.0), -low[j]);
@@ -89,6 +92,7 @@ impl Simplex {
             let excesses = (0..self.rows.len()).map(|row| (row, self.excess(row)));
             let broken = excesses.filter(|(row, by)| *by > VIOLATED && !self.binding.contains(row));
             let Some((row, excess)) = broken.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+            self.work += 1;
             if self.pivot(row, excess) {
                 if self.pivots >= REFRESH_AFTER {
                     self.refresh();
