@@ -193,3 +193,23 @@ def test_the_error_of_capital_counts_that_of_the_retentions():
     results = [optimum(simulation=Simulation(20_000, seed)) for seed in range(12)]
     spread = np.std([each.capital for each in results])
     assert 0.5 < np.mean([each.capital_se for each in results]) / spread < 2
+
+
+def large_and_small(sigma):
+    def claims(mean, spread):
+        return cession.Compound(cession.Poisson(mean), cession.Lognormal(1, spread))
+
+    book = Line("Book", cession.Lognormal(4.7, 0.3), "reinsurer")
+    return Model([Line("Large", claims(3, sigma)), Line("Motor", claims(8, 0.8)), book])
+
+
+@pytest.mark.parametrize("kind", ["excess", "stop loss"])
+@pytest.mark.parametrize(("sigma", "cost"), [(1.3, 0.15), (1.3, 0.18), (1.7, 0.13)])
+def test_a_narrow_peak_near_keeping_all_is_found(kind, sigma, cost):
+    companies = Company(0.1, 0.99), Company(cost, 0.99)
+    found = cession.optimize_retentions(
+        large_and_small(sigma), *companies, kind, simulation=Simulation(32_768)
+    )
+    places = [*np.linspace(0, 0.7, 6), *np.linspace(0.72, 1, 22)]
+    grid = found.book.at([list(each) for each in itertools.product(places, places[::3])])
+    assert found.profit > max(each.profit for each in grid) - found.profit_se / 2

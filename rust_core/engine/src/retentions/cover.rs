@@ -96,15 +96,21 @@ impl Cover {
 
 /// Retentions at which the mean cession falls as (1 - place) squared, judged from a thin sample.
 /// On that scale, capital and price are about as smooth for a layer as for a share.
-fn knots(least: f64, count: usize, losses: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
-    let (step, mut most, mut sample) = (count / 4096 + 1, least, Vec::new());
-    for (index, (loss, weight)) in losses.enumerate() {
+/// The largest losses are all in it, since a cover may be best that takes only those.
+fn knots(least: f64, count: usize, losses: impl Iterator<Item = (f64, f64)> + Clone) -> Vec<f64> {
+    let step = count / 4096 + 1;
+    let counts = |&(loss, weight): &(f64, f64)| loss > least && weight > 0.0;
+    let descending = |a: &(f64, f64), b: &(f64, f64)| b.0.total_cmp(&a.0);
+    let mut sample: Vec<_> = losses.clone().step_by(step).filter(counts).collect();
+    sample.sort_unstable_by(descending);
+    let large = sample.get(16).map_or(least, |each| each.0);
+    sample.retain(|each| each.0 <= large);
+    let mut most = large;
+    losses.filter(|each| each.0 > large).for_each(|(loss, weight)| {
         most = most.max(loss);
-        if index % step == 0 && loss > least && weight > 0.0 {
-            sample.push((loss, weight));
-        }
-    }
-    sample.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        sample.extend((weight > 0.0).then_some((loss, weight / step as f64)));
+    });
+    sample.sort_unstable_by(descending);
     let whole: f64 = sample.iter().map(|(loss, weight)| weight * (loss - least)).sum();
     let mut knots = vec![most; KNOTS + 1];
     let (mut rest, mut above, mut sum) = (sample.iter().peekable(), 0.0, 0.0);

@@ -68,6 +68,10 @@ impl Book {
         self.covers.len()
     }
 
+    fn is_share(&self, line: usize) -> bool {
+        matches!(self.covers[line], Cover::QuotaShare(_))
+    }
+
     pub fn retentions(&self, places: &[f64]) -> Vec<f64> {
         self.covers.iter().zip(places).map(|(cover, &place)| cover.retention(place)).collect()
     }

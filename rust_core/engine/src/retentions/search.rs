@@ -1,6 +1,7 @@
 //! The most profitable retentions, with capital free or fixed.
 //!
-//! The problem is not convex, so climbs start from the best of several routes across the box.
+//! The problem is not convex, so climbs start from the best of several routes across the box. Each
+//! line is then swept over its whole range, in case a higher peak lies beyond a dip.
 //! Slopes are taken over wide steps: a narrow one misses how the reinsurer's tail changes.
 
 use super::landing::{Landing, between};
@@ -9,7 +10,15 @@ use crate::{Control, Result};
 use rayon::prelude::*;
 
 const STEP: f64 = 0.04;
-const ROUTE_STEPS: usize = 4;
+/// The stops on a route's way to its corner.
+const OUTWARD: [f64; 4] = [0.25, 0.5, 0.75, 1.0];
+/// The stops on its way on to keeping all. A cover of the largest claims alone lies close to that.
+const ONWARD: [f64; 7] = [0.25, 0.5, 0.7, 0.8, 0.88, 0.94, 0.98];
+/// The places at which one line is tried, with the others held.
+const SWEEP: [f64; 17] = [
+    0.0, 0.125, 0.25, 0.375, 0.5, 0.6, 0.7, 0.77, 0.83, 0.88, 0.92, 0.95, 0.97, 0.985, 0.99, 0.995,
+    1.0,
+];
 /// The capital is met to this part of its range.
 const EXACT: f64 = 1e-10;
 /// A climb ends when it gains less than this part of the range of profit.
@@ -50,12 +59,9 @@ impl Search {
         }
         let ends = [book.at(ceded.clone()), book.at(kept.clone())];
         let route = |corner: &Vec<f64>| {
-            let inner = (1..2 * ROUTE_STEPS).into_par_iter().map(|step| {
-                let part = step as f64 / ROUTE_STEPS as f64;
-                let (from, to) = if part <= 1.0 { (&ceded, corner) } else { (corner, &kept) };
-                let part = if part <= 1.0 { part } else { part - 1.0 };
-                control.check().map(|()| book.at(between(from, to, part)))
-            });
+            let outward = OUTWARD.par_iter().map(|&part| between(&ceded, corner, part));
+            let onward = ONWARD.par_iter().map(|&part| between(corner, &kept, part));
+            let inner = outward.chain(onward).map(|at| control.check().map(|()| book.at(at)));
             let inner: Vec<Point> = inner.collect::<Result<_>>()?;
             Ok([&ends[..1], &inner, &ends[1..]].concat())
         };
@@ -104,7 +110,52 @@ impl Search {
         }
         let miss =
             |point: &Point| landing.filter(|l| !l.reached(point)).map(|l| l.miss(point).abs());
-        Ok(highest(found, &|p| miss(p).map_or(p.profit, |miss| -1e200 * miss)))
+        let merit = |point: &Point| miss(point).map_or(point.profit, |miss| -1e200 * miss);
+        let mut best = highest(found, &merit);
+        let rounds = if tries > 1 || landing.is_none() { 2 + self.book.lines() } else { 0 };
+        for _ in 0..rounds {
+            let climb = |start| self.climb(start, &|p| p.profit, landing, control);
+            let starts = self.sweep(&best, landing, control)?.into_iter().take(tries);
+            let peaks = starts.map(climb).collect::<Result<Vec<_>>>()?;
+            let before = merit(&best);
+            best = highest([best].into_iter().chain(peaks), &merit);
+            if merit(&best) - before <= WORTHWHILE * self.profit_range {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Starts that promise more than a peak, best first: each line moved alone, and all together.
+    fn sweep(
+        &self,
+        peak: &Point,
+        landing: Option<&Landing>,
+        control: &Control,
+    ) -> Result<Vec<Point>> {
+        let price = match landing {
+            Some(_) => self.ascent(peak, &self.slopes(peak, &|p| p.profit, control)?, true).1,
+            None => 0.0,
+        };
+        let worth = |point: &Point| point.profit - price * point.capital;
+        let (mut starts, mut together) = (Vec::new(), peak.places.clone());
+        for (line, moved) in together.iter_mut().enumerate() {
+            let tried = SWEEP.par_iter().map(|&place| {
+                let mut places = peak.places.clone();
+                places[line] = place;
+                control.check().map(|()| self.book.at(places))
+            });
+            let best = highest(tried.collect::<Result<Vec<_>>>()?, &worth);
+            if worth(&best) > worth(peak) + 1e-9 * self.profit_range {
+                *moved = best.places[line];
+                starts.push(best);
+            }
+        }
+        if starts.len() > 1 {
+            starts.push(self.book.at(together));
+        }
+        starts.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+        Ok(starts)
     }
 
     /// Where each route passes the capital, and the profit there, by interpolation.
@@ -127,7 +178,10 @@ impl Search {
     fn slopes(&self, point: &Point, height: Height, control: &Control) -> Result<[Vec<f64>; 2]> {
         let along = |line: usize| {
             control.check()?;
-            let [low, high] = [-STEP, STEP].map(|step| {
+            // A peak close to keeping all is as narrow as it is close.
+            let step = ((1.0 - point.places[line]) / 3.0).clamp(STEP / 8.0, STEP);
+            let step = if self.book.is_share(line) { STEP } else { step };
+            let [low, high] = [-step, step].map(|step| {
                 let mut places = point.places.clone();
                 places[line] = (places[line] + step).clamp(0.0, 1.0);
                 if places == point.places { point.clone() } else { self.book.at(places) }
