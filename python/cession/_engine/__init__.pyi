@@ -1,6 +1,7 @@
 from cession._engine import (
     classical,
     delimited,
+    exact,
     losses,
     measures,
     profiles,
@@ -16,6 +17,7 @@ __all__ = [
     "__version__",
     "classical",
     "delimited",
+    "exact",
     "losses",
     "measures",
     "profiles",

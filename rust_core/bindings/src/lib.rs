@@ -3,6 +3,7 @@
 mod arrays;
 mod classical;
 mod delimited;
+mod exact;
 mod gateway;
 mod losses;
 mod measures;
@@ -22,6 +23,7 @@ type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 const PARTS: &[(&str, Register)] = &[
     ("classical", classical::register),
     ("delimited", delimited::register),
+    ("exact", exact::register),
     ("losses", losses::register),
     ("measures", measures::register),
     ("profiles", profiles::register),

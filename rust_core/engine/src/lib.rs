@@ -12,6 +12,7 @@ pub mod delimited;
 pub mod distribution;
 pub mod error;
 pub mod estimate;
+pub mod exact;
 pub mod lookup;
 pub mod math;
 pub mod mbbefd;
