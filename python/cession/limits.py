@@ -17,8 +17,13 @@ SHEET_CELLS = 20_000_000
 """From A1 to the last row and column that a saved sheet uses."""
 
 
+class TooLargeError(InputError):
+    """A size is over its limit."""
+
+
 def within(what: str, count: float, limit: int, remedy: str = "") -> None:
     """Refuse a count of `what` (a plural) that is over its limit."""
     if count > limit:
         shown = f"{count:,.0f}" if count < 1e18 else "so many"
-        raise InputError(f"{shown} {what} are more than the limit of {limit:,}. {remedy}".strip())
+        cause = f"{shown} {what} are more than the limit of {limit:,}. {remedy}"
+        raise TooLargeError(cause.strip())

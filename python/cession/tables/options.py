@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import get_args
 
-from cession.errors import InputError, warn
+from cession.errors import InputError, place, warn
 from cession.model import MeanSD, Measure, ProportionalHazard, Simulation, TVaR, VaR, Wang
 from cession.model.dependence import CorrelationKind
 from cession.model.measures import DEFAULT_MEASURE
@@ -34,6 +34,12 @@ MODEL_SETTINGS = (
     Setting("scenarios", "number", "The number of simulated years. Omit to let Cession choose."),
     Setting("seed", "number", "The seed of the random numbers. The default is 1."),
     Setting("sampling", "word", "How years are drawn. The default is auto.", get_args(Sampling)),
+    Setting(
+        "precision",
+        "number",
+        "Add scenarios until the main figure's standard error is at most this part of it.",
+    ),
+    Setting("precision_of", "text", "The figure that precision goes by, if not the main one."),
     *_MEASURE_SETTINGS,
     *(
         replace(
@@ -94,13 +100,15 @@ MODEL_SETTINGS = (
 
 
 def read_simulation(settings: Settings) -> Simulation:
-    """The number of scenarios, the seed and the sampling."""
+    """The number of scenarios, the seed, the sampling and the precision."""
     simulation = DEFAULT_SIMULATION
-    for name in ("scenarios", "seed"):
+    for name in ("scenarios", "seed", "precision"):
         simulation = _with_number(simulation, name, settings)
     if sampling := settings.word("sampling"):
         simulation = replace(simulation, sampling=sampling)  # type: ignore[arg-type]
-    return simulation
+    figure = settings.word("precision_of")
+    with place("Settings"):
+        return replace(simulation, precision_of=figure) if figure else simulation
 
 
 def _with_number(simulation: Simulation, name: str, settings: Settings) -> Simulation:

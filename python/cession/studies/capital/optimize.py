@@ -15,6 +15,7 @@ from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.capital.optimum import Optimum, QuotaShareOptimum, StopLossOptimum
 from cession.studies.capital.sharing import Sharing
 from cession.studies.display import show
+from cession.studies.simulating import simulating
 from cession.valuation.tails import doubts
 
 _Optimum = TypeVar("_Optimum", bound=Optimum)
@@ -46,6 +47,7 @@ class Search:
 _EVERYWHERE = Search()
 
 
+@simulating
 def optimize_quota_share(
     model: Model,
     measure: Measure = DEFAULT_MEASURE,
@@ -63,6 +65,7 @@ def optimize_quota_share(
     return _optimize(QuotaShareOptimum, model, measures, None, search, simulation)
 
 
+@simulating
 def optimize_stop_loss(
     model: Model,
     measure: Measure = DEFAULT_MEASURE,

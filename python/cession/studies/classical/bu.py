@@ -21,6 +21,7 @@ from cession.studies.classical.evidence import (
     table_of,
 )
 from cession.studies.display import Chart, Output, Table, show
+from cession.studies.simulating import simulating
 from cession.studies.result import Result
 
 ATTACHMENT = Output("attachment", "Attachment")
@@ -213,6 +214,7 @@ def price_range(
     return low, checks.number("max_price", high, above=low)
 
 
+@simulating
 def optimize_layer(
     model: Model,
     insurer_aversion: float,

@@ -26,6 +26,7 @@ from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.result import Result
 from cession.studies.retentions import Company, optimize_retentions
 from cession.valuation.cessions import reach
+from cession.studies.simulating import simulating
 from cession.valuation.estimate import CLEAR, afresh
 
 _CRITERION = Output("criterion", "Criterion", "text")
@@ -143,6 +144,7 @@ def _choosers(
         yield "Kneuer's participation", partial(_kneuer_share, judges)
 
 
+@simulating
 def compare_criteria(
     model: Model,
     insurer_aversion: float,

@@ -22,6 +22,7 @@ from cession.studies.classical.kreps import never_hit
 from cession.studies.display import Chart, Output, Table, show
 from cession.studies.result import Result
 from cession.valuation.estimate import CLEAR, afresh
+from cession.studies.simulating import simulating
 from cession.valuation.layout import layout
 
 _CRITERION = "Kneuer's model"
@@ -198,6 +199,7 @@ def prospects(
     return found, NormalProspect if normal or found.whole.columns is None else ScenarioProspect
 
 
+@simulating
 def optimize_participation(
     model: Model,
     treaties: Sequence[Treaty],

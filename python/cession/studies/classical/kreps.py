@@ -16,6 +16,7 @@ from cession.studies.classical.contract import (
 )
 from cession.studies.classical.evidence import SHARES, ratio, table_of
 from cession.studies.display import Chart, Output, Table, show
+from cession.studies.simulating import simulating
 from cession.studies.result import Result
 
 _CRITERION = "Kreps' risk load"
@@ -140,6 +141,7 @@ def never_hit(parts: Joint) -> tuple[str, ...]:
     return ("The contract's loss does not vary. If it is remote, there may be too few scenarios.",)
 
 
+@simulating
 def risk_load(
     model: Model,
     treaties: Sequence[Treaty],

@@ -22,6 +22,7 @@ from cession.studies.classical.evidence import (
     table_of,
 )
 from cession.studies.display import Chart, Output, Table, show
+from cession.studies.simulating import simulating
 from cession.studies.result import Result
 
 _RETENTION = Output("retention", "Retention")
@@ -106,6 +107,7 @@ class VarianceRetention(Result):
         return self.claims.held_bytes()
 
 
+@simulating
 def optimize_variance_retention(
     model: Model,
     *,

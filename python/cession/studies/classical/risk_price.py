@@ -23,6 +23,7 @@ from cession.studies.classical.bu import (
 from cession.studies.classical.curves import Aversions, Curve, greatest
 from cession.studies.classical.evidence import table_of
 from cession.studies.display import Chart, Output, Table, show
+from cession.studies.simulating import simulating
 from cession.studies.result import Result
 
 _VALUE = Output("value", "Risk load less the cost of capital calls")
@@ -96,6 +97,7 @@ class BestRiskPrice(Result):
         return self.purchase.loss.held_bytes()
 
 
+@simulating
 def optimize_risk_price(
     model: Model,
     insurer_aversion: float,

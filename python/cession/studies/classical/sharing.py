@@ -11,6 +11,7 @@ from cession.studies.classical.contract import WHOLE_SUBJECT, Joint, joint
 from cession.studies.classical.curves import Aversions
 from cession.studies.classical.evidence import SHARES, ratio, subject_lines, table_of
 from cession.studies.display import Chart, Output, Table, show
+from cession.studies.simulating import simulating
 from cession.studies.result import Result
 
 _CRITERION = "Benktander's criterion"
@@ -126,6 +127,7 @@ def _curve(parts: Joint, aversions: Aversions, title: str) -> Table:
     return table_of(title, (_SHARE, _MOST, _LEAST, _GAIN), records)
 
 
+@simulating
 def share_variance(
     model: Model,
     treaties: Sequence[Treaty],
@@ -160,6 +162,7 @@ def _free_share(parts: Joint, aversions: Aversions) -> float:
     return (aversions.share * (parts.with_gross() + with_book) - with_book) / variance
 
 
+@simulating
 def optimize_variance_share(
     model: Model,
     insurer_aversion: float,

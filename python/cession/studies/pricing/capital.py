@@ -25,6 +25,7 @@ from cession.valuation.assets import (
     require_finite,
 )
 from cession.valuation.cessions import Cessions, cede, reach
+from cession.studies.simulating import simulating
 from cession.valuation.tails import have_moment
 
 _PARTY_COLUMNS = (
@@ -88,6 +89,7 @@ class ProgrammeCapital(Totals):
         return self._cessions.held_bytes()
 
 
+@simulating
 def total_capital(
     model: Model,
     treaties: Treaty | Iterable[Treaty] = (),

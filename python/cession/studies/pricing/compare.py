@@ -33,6 +33,7 @@ from cession.valuation.assets import (
     require_finite,
 )
 from cession.valuation.cessions import cede, reach
+from cession.studies.simulating import simulating
 from cession.valuation.estimate import Estimate
 
 _COMMON = "Common treaties only"
@@ -95,6 +96,7 @@ class Comparison(Result):
         )
 
 
+@simulating
 def compare_treaties(
     model: Model,
     alternatives: Alternatives,

@@ -15,6 +15,7 @@ from cession.studies.programme.problem import share_of
 from cession.studies.programme.treaty import edge_warnings, search
 from cession.studies.programme.trial import listed, with_error
 from cession.valuation.assets import Standards
+from cession.studies.simulating import simulating
 from cession.valuation.layout import layout
 
 
@@ -55,6 +56,7 @@ class MarketOptimum(TreatyOptimum):
         return f"The {parties} companies do best with {used} of {len(self.treaties)} treaties."
 
 
+@simulating
 def optimize_market(
     model: Model,
     treaties: Treaty | Iterable[Treaty] | None = None,

@@ -20,6 +20,7 @@ from cession.studies.result import Result
 from cession.valuation.assets import Standards
 from cession.valuation.cessions import cede
 from cession.valuation.estimate import Estimate
+from cession.studies.simulating import simulating
 from cession.valuation.quotes import refuse_brokerage
 
 
@@ -134,6 +135,7 @@ class FairPremium(Result):
         )
 
 
+@simulating
 def fair_premium(
     model: Model,
     treaties: Treaty | Iterable[Treaty],

@@ -27,6 +27,7 @@ from cession.studies.result import Result
 from cession.valuation.assets import Standards
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
+from cession.studies.simulating import simulating
 from cession.valuation.quotes import offered, refuse_brokerage
 
 
@@ -118,6 +119,7 @@ class ReinsurerRanking(Result):
         return f"{text} Its lead over {runner_up} is {show(self.lead)}, {verdict}."
 
 
+@simulating
 def rank_reinsurers(
     model: Model,
     treaties: Treaty | Iterable[Treaty],

@@ -23,6 +23,7 @@ from cession.valuation.assets import Standards, lower_bound
 from cession.valuation.cessions import held_bytes
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
+from cession.studies.simulating import simulating
 from cession.valuation.subsets import errors_of
 
 _ANY, _QUOTA, _LAYER = "Any shape", "Quota share", "One layer"
@@ -232,6 +233,7 @@ class ShapeOptimum(Totals):
         return text
 
 
+@simulating
 def optimize_shape(
     model: Model,
     measure: Measure = DEFAULT_MEASURE,

@@ -11,11 +11,13 @@ from cession.studies.display import show
 from cession.studies.retentions.book import Book, Choice
 from cession.studies.retentions.brief import Brief, Company, CoverType, cover_types
 from cession.studies.retentions.optimum import RetentionOptimum
+from cession.studies.simulating import simulating
 from cession.studies.search.box import MOST_TERMS
 
 FRONTIER_POINTS = 20
 
 
+@simulating
 def optimize_retentions(
     model: Model,
     insurer: Company,
