@@ -38,8 +38,9 @@ def main(seeds: int = 20, scenarios: int = 20_000) -> None:
             gaps.append(found.gap / found.total)
             misses.append(abs(found.total / found.lower_bound - 1))
         print(
-            f"{len(found.treaties):3} shares, {seeds} seeds: median {statistics.median(times):.2f} s, "
-            f"slowest {max(times):.2f} s; gap at most {max(gaps):.0e}, miss at most {max(misses):.0e}",
+            f"{len(found.treaties):3} shares, {seeds} seeds: "
+            f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s; "
+            f"gap at most {max(gaps):.0e}, miss at most {max(misses):.0e}",
             flush=True,
         )
 

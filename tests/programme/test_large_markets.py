@@ -54,7 +54,9 @@ def test_limits_weights_and_ties_match_highs(seed, ties, weighted, unit):
         random = np.random.default_rng(seed)
         parties, limits = swaps(random, ties, unit)
         weights = random.integers(0, 4, 60).astype(float) if weighted else None
-        bounds = [tuple(sorted(random.choice([0, 0, 0, 0.2, 1, 1], 2) * [0.3, 1])) for _ in range(12)]
+        bounds = [
+            tuple(sorted(random.choice([0, 0, 0, 0.2, 1, 1], 2) * [0.3, 1])) for _ in range(12)
+        ]
         costs = Sum(dict(enumerate(random.choice([0, 1, 1, 1.2], 7))), {0: unit * random.normal()})
         alone = [party.measure(party.base, weights) for party in parties]
         limits += [

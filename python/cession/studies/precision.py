@@ -82,7 +82,8 @@ def _next_count(start: _Run[_R], last: _Run[_R], aim: float, most: int) -> tuple
             return 0, "more scenarios hardly lower it, as with your own years or a heavy tail"
     needed = count * short ** (1 / min(max(power, 0.3), 0.75))
     if count >= most or count * short > most or (known and needed > 3 * most):
-        return 0, f"it would take about {float(f'{needed:.2g}'):,.0f} scenarios, where {most:,} are allowed"
+        about = float(f"{needed:.2g}")
+        return 0, f"it would take about {about:,.0f} scenarios, where {most:,} are allowed"
     wanted = min(_MARGIN * needed, _MOST_GROWTH * count)
     return min(1 << math.ceil(math.log2(wanted)), most), None
 

@@ -21,8 +21,8 @@ from cession.studies.classical.evidence import (
     table_of,
 )
 from cession.studies.display import Chart, Output, Table, show
-from cession.studies.simulating import simulating
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 
 ATTACHMENT = Output("attachment", "Attachment")
 EXHAUSTION = Output("exhaustion", "Exhaustion")

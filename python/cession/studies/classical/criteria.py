@@ -25,8 +25,8 @@ from cession.studies.classical.sharing import optimize_variance_share
 from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.result import Result
 from cession.studies.retentions import Company, optimize_retentions
-from cession.valuation.cessions import reach
 from cession.studies.simulating import simulating
+from cession.valuation.cessions import reach
 from cession.valuation.estimate import CLEAR, afresh
 
 _CRITERION = Output("criterion", "Criterion", "text")

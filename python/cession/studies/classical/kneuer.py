@@ -21,8 +21,8 @@ from cession.studies.classical.firm import Firm, NormalProspect, Prospect, Scena
 from cession.studies.classical.kreps import never_hit
 from cession.studies.display import Chart, Output, Table, show
 from cession.studies.result import Result
-from cession.valuation.estimate import CLEAR, afresh
 from cession.studies.simulating import simulating
+from cession.valuation.estimate import CLEAR, afresh
 from cession.valuation.layout import layout
 
 _CRITERION = "Kneuer's model"

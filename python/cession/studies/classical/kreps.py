@@ -16,8 +16,8 @@ from cession.studies.classical.contract import (
 )
 from cession.studies.classical.evidence import SHARES, ratio, table_of
 from cession.studies.display import Chart, Output, Table, show
-from cession.studies.simulating import simulating
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 
 _CRITERION = "Kreps' risk load"
 _RELUCTANCE = Output("reluctance", "Reluctance", "number")

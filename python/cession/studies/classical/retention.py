@@ -22,8 +22,8 @@ from cession.studies.classical.evidence import (
     table_of,
 )
 from cession.studies.display import Chart, Output, Table, show
-from cession.studies.simulating import simulating
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 
 _RETENTION = Output("retention", "Retention")
 _PARTS = (

@@ -23,8 +23,8 @@ from cession.studies.classical.bu import (
 from cession.studies.classical.curves import Aversions, Curve, greatest
 from cession.studies.classical.evidence import table_of
 from cession.studies.display import Chart, Output, Table, show
-from cession.studies.simulating import simulating
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 
 _VALUE = Output("value", "Risk load less the cost of capital calls")
 _LOAD = Output("risk_load", "Risk load")

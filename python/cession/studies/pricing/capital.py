@@ -14,6 +14,7 @@ from cession.studies.display import Chart, Output, Table, show
 from cession.studies.pricing.allocation import allocate
 from cession.studies.pricing.cautions import cautions
 from cession.studies.pricing.columns import with_errors
+from cession.studies.simulating import simulating
 from cession.studies.totals import TOTALS, Totals
 from cession.valuation.alternatives import as_treaties
 from cession.valuation.assets import (
@@ -25,7 +26,6 @@ from cession.valuation.assets import (
     require_finite,
 )
 from cession.valuation.cessions import Cessions, cede, reach
-from cession.studies.simulating import simulating
 from cession.valuation.tails import have_moment
 
 _PARTY_COLUMNS = (

@@ -15,6 +15,7 @@ from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.pricing.cautions import cautions, not_advice
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 from cession.valuation.alternatives import (
     NO_TREATY,
     Alternatives,
@@ -33,7 +34,6 @@ from cession.valuation.assets import (
     require_finite,
 )
 from cession.valuation.cessions import cede, reach
-from cession.studies.simulating import simulating
 from cession.valuation.estimate import Estimate
 
 _COMMON = "Common treaties only"

@@ -14,8 +14,8 @@ from cession.studies.programme.optimum import TreatyOptimum
 from cession.studies.programme.problem import share_of
 from cession.studies.programme.treaty import edge_warnings, search
 from cession.studies.programme.trial import listed, with_error
-from cession.valuation.assets import Standards
 from cession.studies.simulating import simulating
+from cession.valuation.assets import Standards
 from cession.valuation.layout import layout
 
 

@@ -17,10 +17,10 @@ from cession.studies.programme.problem import Outcome, Problem, Quantity, assets
 from cession.studies.programme.treaty import cautions
 from cession.studies.programme.trial import Trial, fields_of, listed, require_means, with_error
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 from cession.valuation.assets import Standards
 from cession.valuation.cessions import cede
 from cession.valuation.estimate import Estimate
-from cession.studies.simulating import simulating
 from cession.valuation.quotes import refuse_brokerage
 
 

@@ -24,10 +24,10 @@ from cession.studies.programme.trial import (
     with_error,
 )
 from cession.studies.result import Result
+from cession.studies.simulating import simulating
 from cession.valuation.assets import Standards
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
-from cession.studies.simulating import simulating
 from cession.valuation.quotes import offered, refuse_brokerage
 
 

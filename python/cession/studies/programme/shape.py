@@ -17,13 +17,13 @@ from cession.studies.programme.problem import Problem
 from cession.studies.programme.solve import method_of
 from cession.studies.programme.stack import Stack
 from cession.studies.programme.trial import LEAD_COLUMNS, Trial, fields_of, leads, with_error
+from cession.studies.simulating import simulating
 from cession.studies.totals import TOTALS, Totals
 from cession.valuation.alternatives import NO_TREATY
 from cession.valuation.assets import Standards, lower_bound
 from cession.valuation.cessions import held_bytes
 from cession.valuation.estimate import Estimate
 from cession.valuation.layout import layout
-from cession.studies.simulating import simulating
 from cession.valuation.subsets import errors_of
 
 _ANY, _QUOTA, _LAYER = "Any shape", "Quota share", "One layer"

@@ -15,6 +15,7 @@ from cession.studies.renewal.reinsurer import Reinsurer
 from cession.studies.renewal.result import Renewal
 from cession.studies.renewal.scores import Basis, Score
 from cession.studies.renewal.tables import FIGURES
+from cession.studies.simulating import simulating
 from cession.valuation.alternatives import (
     NO_TREATY,
     Alternatives,
@@ -34,6 +35,7 @@ _UNNAMED = "Programme"
 _COLUMNS_HELD = 8
 
 
+@simulating
 def renewal(
     model: Model,
     alternatives: Alternatives,

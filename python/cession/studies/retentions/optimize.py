@@ -11,8 +11,8 @@ from cession.studies.display import show
 from cession.studies.retentions.book import Book, Choice
 from cession.studies.retentions.brief import Brief, Company, CoverType, cover_types
 from cession.studies.retentions.optimum import RetentionOptimum
-from cession.studies.simulating import simulating
 from cession.studies.search.box import MOST_TERMS
+from cession.studies.simulating import simulating
 
 FRONTIER_POINTS = 20
 

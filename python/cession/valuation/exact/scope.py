@@ -1,4 +1,4 @@
-"""What the transform knows. A term or a loss that is not listed here is simulated, never ignored."""
+"""What the transform knows. A term or loss that is not listed is simulated, never ignored."""
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import MISSING, fields
@@ -102,7 +102,9 @@ def parts_of(model: Model, lines: Mapping[int, float]) -> list[Sizes]:
             tables.append(loss)
         elif isinstance(loss, Compound) and (mean := loss.frequency.mean):
             require_known(loss.frequency, "a count")
-            parts.append(LawSizes(loss.severity, mean, (loss.frequency.variance - mean) / mean / mean))
+            parts.append(
+                LawSizes(loss.severity, mean, (loss.frequency.variance - mean) / mean / mean)
+            )
     return [*parts, EventSizes(tables)] if tables else parts
 
 

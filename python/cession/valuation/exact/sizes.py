@@ -139,7 +139,10 @@ class EventSizes(Sizes):
         losses = values.clip(start, end) - start
         low, high = self._excesses(np.array([start, end]))
         cut = 2 * (end - start) * high[1] if high[1] else 0.0
-        first, second = rates @ losses + low[1] - high[1], rates @ losses**2 + low[2] - high[2] - cut
+        first, second = (
+            rates @ losses + low[1] - high[1],
+            rates @ losses**2 + low[2] - high[2] - cut,
+        )
         return float(first), max(float(second), 0.0), 1e-12 * float(low[2])
 
 
