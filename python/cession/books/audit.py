@@ -11,8 +11,8 @@ from typing import Any, TypeGuard
 from cession import jobs
 from cession._engine import __version__
 from cession.books import styles
+from cession.books.flow import Flow
 from cession.books.page import Page
-from cession.books.pages import Flow
 from cession.books.xlsx import CHARACTERS, ROWS
 from cession.errors import InputError, place
 from cession.studies.display import Value

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from cession.books import styles
-from cession.books.flow import Flow as Flow
-from cession.books.flow import key_columns, some_columns
+from cession.books.flow import Flow, key_columns, some_columns
 from cession.books.page import Area, Drawing, Page
 from cession.books.xlsx import COLUMNS
 from cession.studies.display import Chart, Figure, Table

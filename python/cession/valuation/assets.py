@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from cession._engine import treaties as engine
 from cession.errors import InputError
@@ -145,6 +146,8 @@ def weighted_sum(scenarios: Scenarios, terms: Iterable[tuple[float, Estimate]]) 
     terms = list(terms)
     if len(terms) == 1 and terms[0][0] == 1:
         return terms[0][1]
+    if any(each.scenarios is not scenarios for _, each in terms):
+        return reduce(Estimate.__add__, (factor * each.by_batch() for factor, each in terms))
     influence = engine.combine([(f, each.influence) for f, each in terms], len(scenarios))
     return Estimate(math.fsum(f * each.value for f, each in terms), influence, scenarios)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from cession.errors import InputError
@@ -12,7 +12,7 @@ from cession.model.measures import Measure, VaR
 from cession.model.treaties import Treaty
 from cession.valuation.assets import deposit_errors, measured
 from cession.valuation.cessions import Cessions
-from cession.valuation.estimate import Estimate
+from cession.valuation.estimate import Estimate, batched
 from cession.valuation.flows import Columns, mean_of, times
 from cession.valuation.layout import layout
 
@@ -87,60 +87,46 @@ class Account:
     @cached_property
     def result(self) -> Estimate:
         """The mean result."""
-        cessions = self.cessions
-        influence = cessions.add_up([(-1.0, self.losses), *self._in_mean_result])
-        return Estimate(self.income - self._mean, influence, cessions.scenarios)
-
-    @cached_property
-    def capital(self) -> Estimate:
-        """The measure of minus the result, plus the mean result: the fall below expectation."""
-        cessions, worst = self.cessions, self._measured(self.measure)
-        errors = [*self._in_mean_result, *times(-1.0, self._in_income)]
-        influence = cessions.add_up([(1.0, worst.influence), (-1.0, self.losses), *errors])
-        return Estimate(worst.value - self._mean, influence, cessions.scenarios)
-
-    def result_at(self, period: float) -> Estimate:
-        """The result that one year in `period` falls below."""
-        worst = self._measured(VaR(1 - 1 / period))
-        influence = self.cessions.add_up([(-1.0, worst.influence), *self._in_income])
-        return Estimate(self.income - worst.value, influence, worst.scenarios)
-
-    @cached_property
-    def net_premium(self) -> Estimate:
-        """Gross premium less all the expected premium of the treaties, before commission."""
-        cessions, value, errors = self.cessions, premium_and_expenses(self.cessions.model)[0], []
-        for treaty, flow in enumerate(cessions.flows):
-            deposit, further = cessions.deposit(treaty), flow.further_premium()
-            multiple = 1 + mean_of(cessions.scenarios, further)
-            value -= deposit * multiple
-            errors += [*times(-deposit, further), *times(-multiple, cessions.deposit_error(treaty))]
-        return Estimate(value, cessions.add_up(errors), cessions.scenarios)
-
-    @cached_property
-    def _mean(self) -> float:
-        return self.cessions.scenarios.mean(self.losses)[0]
-
-    def _measured(self, measure: Measure) -> Estimate:
-        cessions = self.cessions
-        own = measured(cessions.scenarios, measure, self.losses)
-        errors = deposit_errors(cessions, dict.fromkeys(cessions.varying, -1), measure, self.losses)
-        return replace(own, influence=cessions.add_up([(1.0, own.influence), *errors]))
-
-    @cached_property
-    def _in_income(self) -> Columns:
-        """The error in `income`, which comes from any deposits that are themselves estimated."""
-        cessions = self.cessions
-        return [
-            column
-            for treaty, flow in enumerate(cessions.flows)
-            for column in times(-flow.fixed(), cessions.deposit_error(treaty))
-        ]
-
-    @cached_property
-    def _in_mean_result(self) -> Columns:
-        """The error in the mean result from those deposits."""
         cessions, errors = self.cessions, Columns()
         for treaty, flow in enumerate(cessions.flows):
             if unsure := cessions.deposit_error(treaty):
                 errors += times(-flow.expected(cessions.scenarios), unsure)
-        return errors
+        mean = cessions.scenarios.mean(self.losses)[0]
+        return batched(cessions.scenarios, self.income - mean, [(-1.0, self.losses), *errors])
+
+    @cached_property
+    def capital(self) -> Estimate:
+        """The measure of minus the result, plus the mean result: the fall below expectation."""
+        return self.result - self._bad_result(self.measure)
+
+    def result_at(self, period: float) -> Estimate:
+        """The result that one year in `period` falls below."""
+        return self._bad_result(VaR(1 - 1 / period))
+
+    @cached_property
+    def net_premium(self) -> Estimate:
+        """Gross premium less all the expected premium of the treaties, before commission."""
+        cessions, scenarios = self.cessions, self.cessions.scenarios
+        left = batched(scenarios, premium_and_expenses(cessions.model)[0], [])
+        for treaty, flow in enumerate(cessions.flows):
+            further = batched(scenarios, 0.0, flow.further_premium())
+            multiple = 1 + further.scenarios.mean(further.influence)[0]
+            deposit = batched(scenarios, cessions.deposit(treaty), cessions.deposit_error(treaty))
+            left -= multiple * deposit + deposit.value * further
+        return left
+
+    def _bad_result(self, measure: Measure) -> Estimate:
+        """Minus the measure of minus the result. A deposit that is estimated adds its error."""
+        if measure not in self._bad_results:
+            cessions, losses = self.cessions, self.losses
+            own = measured(cessions.scenarios, measure, losses)
+            errors = deposit_errors(cessions, dict.fromkeys(cessions.varying, -1), measure, losses)
+            for treaty, flow in enumerate(cessions.flows):
+                errors += times(flow.fixed(), cessions.deposit_error(treaty))
+            influence = times(-1.0, [(1.0, own.influence), *errors])
+            self._bad_results[measure] = batched(own.scenarios, self.income - own.value, influence)
+        return self._bad_results[measure]
+
+    @cached_property
+    def _bad_results(self) -> dict[Measure, Estimate]:
+        return {}

@@ -1,10 +1,12 @@
 """Figures on fresh scenarios, since an optimum flatters itself on those that chose it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from cession._engine.treaties import combine
 from cession.model.checks import Floats
 from cession.model.measures import Measure
 from cession.model.scenarios import Scenarios
@@ -48,9 +50,16 @@ class Estimate:
     def __add__(self, other: "Estimate | float") -> "Estimate":
         if not isinstance(other, Estimate):
             return replace(self, value=self.value + other)
-        if other.scenarios is not self.scenarios:
+        own = self
+        if other.scenarios is not own.scenarios:
+            own, other = own.by_batch(), other.by_batch()
+        if other.scenarios is not own.scenarios:
             raise ValueError("paired figures must be on the same scenarios")
-        return Estimate(self.value + other.value, self.influence + other.influence, self.scenarios)
+        return Estimate(own.value + other.value, own.influence + other.influence, own.scenarios)
+
+    def by_batch(self) -> "Estimate":
+        """The same with one influence for each batch, so that sums of it cost next to nothing."""
+        return batched(self.scenarios, self.value, [(1.0, self.influence)])
 
     def __rmul__(self, factor: float) -> "Estimate":
         return Estimate(factor * self.value, factor * self.influence, self.scenarios)
@@ -63,6 +72,37 @@ class Estimate:
         lead = other - self
         # Two routes to one structure differ by rounding, which is no lead.
         return Lead(lead.value if abs(lead.value) > 1e-11 * abs(self.value) else 0.0, lead.se)
+
+
+_batches: WeakKeyDictionary[Scenarios, Scenarios] = WeakKeyDictionary()
+
+
+def batched(scenarios: Scenarios, value: float, terms: Sequence[tuple[float, Floats]]) -> Estimate:
+    """A figure whose influence is the sum of factor times column, with one for each batch."""
+    size, weights = scenarios.batch, scenarios.weights
+    # The error from resampling the user's years needs each scenario apart.
+    if size == 1 or scenarios.origins is not None:
+        whole = len(terms) == 1 and terms[0][0] == 1
+        return Estimate(value, terms[0][1] if whole else combine(terms, len(scenarios)), scenarios)
+    if (batches := _batches.get(scenarios)) is None:
+        own = _batch_sums(np.ones(len(scenarios)), weights, size)
+        batches = _batches.setdefault(scenarios, Scenarios(np.empty((0, len(own))), own))
+    assert batches.weights is not None
+    sums = np.zeros(len(batches))
+    for factor, column in terms:
+        sums += factor * _batch_sums(column, weights, size)
+    return Estimate(value, sums / np.where(batches.weights > 0, batches.weights, 1), batches)
+
+
+def _batch_sums(values: Floats, weights: Floats | None, size: int) -> Floats:
+    if weights is None:
+        return np.add.reduceat(values, np.arange(0, len(values), size))
+    whole = len(values) // size * size
+    sums = np.einsum(
+        "ij,ij->i", values[:whole].reshape(-1, size), weights[:whole].reshape(-1, size)
+    )
+    rest = [np.einsum("i,i", values[whole:], weights[whole:])] * (whole < len(values))
+    return np.append(sums, rest)
 
 
 def estimate(

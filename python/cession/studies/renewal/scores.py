@@ -8,7 +8,6 @@ from cession import progress
 from cession.model import Measure, Model, Treaty
 from cession.model.scenarios import Scenarios
 from cession.valuation.alternatives import within
-from cession.valuation.assets import weighted_sum
 from cession.valuation.buyer import Account, premium_and_expenses
 from cession.valuation.cessions import cede
 from cession.valuation.estimate import Estimate, Lead, ratio
@@ -80,18 +79,17 @@ class Score:
     @cached_property
     def ceded_margin(self) -> Estimate:
         """What the cover costs: the fall in the mean result."""
-        return self._sum((1.0, self.basis.gross.result), (-1.0, self.result))
+        return self.basis.gross.result - self.result
 
     @cached_property
     def capital_saved(self) -> Estimate:
         """The fall in capital."""
-        return self._sum((1.0, self.basis.gross.capital), (-1.0, self.capital))
+        return self.basis.gross.capital - self.capital
 
     @cached_property
     def value(self) -> Estimate:
         """The cost of the capital saved, less the margin."""
-        rate = self.basis.cost_of_capital
-        return self._sum((rate, self.capital_saved), (-1.0, self.ceded_margin))
+        return self.basis.cost_of_capital * self.capital_saved - self.ceded_margin
 
     @cached_property
     def one_in_10(self) -> Estimate:
@@ -114,6 +112,3 @@ class Score:
     def lead_over(self, other: "Score") -> Lead:
         """How much more this is worth than another."""
         return other.value.lead_over(self.value)
-
-    def _sum(self, *terms: tuple[float, Estimate]) -> Estimate:
-        return weighted_sum(self.basis.scenarios, terms)

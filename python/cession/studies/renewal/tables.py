@@ -9,7 +9,7 @@ from cession.studies.pricing.columns import with_errors
 from cession.studies.pricing.periods import RETURN_PERIODS
 from cession.studies.renewal.scores import Score
 from cession.valuation import wording
-from cession.valuation.assets import deposit_of, expected, weighted_sum
+from cession.valuation.assets import deposit_of, expected
 from cession.valuation.buyer import cost_of
 from cession.valuation.cessions import Cessions
 from cession.valuation.chances import chances_of
@@ -126,5 +126,4 @@ def _prices(cessions: Cessions, index: int) -> list[Estimate | None]:
 def _capital_lost(score: Score, index: int) -> Estimate:
     """The other treaties keep their terms, though one that it inured to now sees more loss."""
     others = [each for position, each in enumerate(score.treaties) if position != index]
-    without = score.basis.account(others).capital
-    return weighted_sum(score.basis.scenarios, [(1.0, without), (-1.0, score.capital)])
+    return score.basis.account(others).capital - score.capital
