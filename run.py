@@ -4,6 +4,7 @@ python run.py demo      Zhang's tables. Any other cession command works in the s
 python run.py test      Every test, Rust's too. Further arguments go to pytest.
 python run.py lint      The formatters' checks, the linters, types, stubs and layers.
 python run.py bench     Every benchmark, or those named.
+python run.py manual    Serves the manual as a site with a search. Arguments go to mkdocs.
 python run.py windows   The Windows build and its tests, under Wine. It needs Debian and micromamba.
 python run.py bundle    The zip for a PC with no Python, from a Windows Python's folder and a wheel.
 """
@@ -82,12 +83,17 @@ def bench(arguments: list[str]) -> None:
         call(PYTHON, folder / f"{name}.py")
 
 
+def manual(arguments: list[str]) -> None:
+    install("manual")
+    call(PYTHON, "-m", "mkdocs", *(arguments or ["serve", "--open"]))
+
+
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Cession needs Python 3.11 or later.")
     from tools.windows.tasks import bundle, windows
 
-    tasks = {"test": test, "lint": lint, "bench": bench, "windows": windows, "bundle": bundle}
+    tasks = {task.__name__: task for task in (test, lint, bench, manual, windows, bundle)}
     if not arguments:
         print(__doc__)
     elif arguments[0] in tasks:

@@ -1,0 +1,56 @@
+# The manual as a site. `python run.py manual` serves it, and tests/test_docs.py builds it strictly.
+site_name: Cession
+site_description: A reinsurance optimiser for actuaries
+use_directory_urls: false
+strict: true
+
+theme:
+  name: readthedocs
+  highlightjs: false # so that a page fetches nothing from another site
+extra_css: [tables.css]
+
+markdown_extensions:
+  - tables
+  - pymdownx.superfences
+  - toc: { permalink: true, toc_depth: 3 }
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Start here: index.md
+  - Guides:
+      - Installing: install.md
+      - Excel: excel.md
+      - LibreOffice Calc: calc.md
+      - For the IT department: it.md
+      - A renewal: renewal.md
+      - Many models at once: batch.md
+  - Reference:
+      - Worksheet functions: functions.md
+      - Buttons and example workbooks: commands.md
+      - The command line: cli.md
+      - Python: python.md
+      - Models: models.md
+      - Treaties: treaties.md
+      - Loss data: data.md
+      - Files and size limits: files.md
+      - Oasis treaties: oed.md
+      - Reports: reports.md
+      - Precision: precision.md
+  - Methods:
+      - Risk measures: measures.md
+      - Losses and simulation: losses.md
+      - The least total capital (Zhang): capital.md
+      - Programmes and markets: programmes.md
+      - Retentions (Kull): kull.md
+      - A catastrophe layer (Bu): bu.md
+      - Sharing variance (Benktander): benktander.md
+      - Risk loads (Kreps and Kneuer): kreps-kneuer.md
+      - The criteria side by side: criteria.md
+      - Benchmarks: benchmarks.md
+      - Architecture: architecture.md
+  - Glossary: glossary.md
