@@ -20,18 +20,23 @@ class Percent:
     value: float
 
 
-def save(path, name, rows, merged=(), more=None):
-    """`merged` areas are (top, left, bottom, right), and `more` cells by (row, column), from 0."""
+def save(path, name, rows, merged=(), more=None, hidden=None):
+    """`merged` areas are (top, left, bottom, right), and `more` cells by (row, column), from 0.
+
+    `hidden` is a row.
+    """
     cells = {(r, c): v for r, row in enumerate(rows) for c, v in enumerate(row) if v is not None}
     writer = {".xlsx": _xlsx, ".ods": _ods, ".xls": _xls, ".xlsb": _xlsb}[path.suffix]
-    writer(path, name, dict(sorted((cells | (more or {})).items())), merged)
+    writer(path, name, dict(sorted((cells | (more or {})).items())), merged, hidden)
     return path
 
 
-def _xlsx(path, name, cells, merged):
+def _xlsx(path, name, cells, merged, hidden):
     book = openpyxl.Workbook()
     sheet = book.active
     sheet.title = name
+    if hidden:
+        sheet.row_dimensions[hidden + 1].hidden = True
     for (row, column), value in cells.items():
         cell = sheet.cell(row + 1, column + 1)
         cell.value = value.code if value == DIVIDED else getattr(value, "value", value)
@@ -43,9 +48,11 @@ def _xlsx(path, name, cells, merged):
     book.save(path)
 
 
-def _xls(path, name, cells, merged):
+def _xls(path, name, cells, merged, hidden):
     book = xlwt.Workbook()
     sheet = book.add_sheet(name)
+    if hidden:
+        sheet.row(hidden).hidden = True
     for (row, column), value in cells.items():
         if value == DIVIDED:
             sheet.row(row).set_cell_error(column, value.code)
@@ -59,7 +66,7 @@ def _xls(path, name, cells, merged):
     book.save(path)
 
 
-def _ods(path, name, cells, merged):
+def _ods(path, name, cells, merged, hidden):
     spans = {(top, left): (low - top + 1, right - left + 1) for top, left, low, right in merged}
     text, last_row = "", -1
     for row in dict.fromkeys(row for row, _ in cells):
@@ -67,7 +74,7 @@ def _ods(path, name, cells, merged):
         text += f'<table:table-row table:number-rows-repeated="{gap}"/>'.replace(
             "/>", "><table:table-cell/></table:table-row>"
         ) * bool(gap)
-        text += "<table:table-row>"
+        text += f'<table:table-row table:visibility="{"filter" if row == hidden else "visible"}">'
         for column in (column for at, column in cells if at == row):
             gap, last = column - last - 1, column
             text += f'<table:table-cell table:number-columns-repeated="{gap}"/>' * bool(gap)
@@ -128,11 +135,11 @@ def _xlsb_cell(column, value):
     return _record(5, pack("<IId", column, percent, value.value if percent else value))
 
 
-def _xlsb(path, name, cells, merged):
+def _xlsb(path, name, cells, merged, hidden):
     last_row, last_column = (max(spot[side] for spot in cells) for side in (0, 1))
     sheet = _record(129) + _record(148, pack("<4I", 0, last_row, 0, last_column)) + _record(145)
     for row in dict.fromkeys(row for row, _ in cells):
-        sheet += _record(0, pack("<IIH", row, 0, 300) + bytes(7))
+        sheet += _record(0, pack("<IIHBB", row, 0, 300, 0, 16 * (row == hidden)) + bytes(5))
         sheet += b"".join(_xlsb_cell(c, value) for (r, c), value in cells.items() if r == row)
     areas = (_record(176, pack("<4I", top, low, left, right)) for top, left, low, right in merged)
     sheet += _record(146) + _record(177, pack("<I", len(merged))) + b"".join(areas)

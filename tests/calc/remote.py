@@ -98,6 +98,9 @@ class Remote:
     def add_sheet(self, name):
         self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
 
+    def merge(self, place):
+        self.cells(place).merge(True)
+
     def protect(self, sheet):
         self.document.Sheets[sheet].protect("secret")
 

@@ -157,3 +157,15 @@ def test_a_report_from_the_command_line_opens_with_its_charts(model, tmp_path):
     assert figure(model, "Report", "Share ceded") == pytest.approx(0.625, abs=0.03)
     assert len(model.charts("Report")[0]["series"][0]["values-y"]) == 11
     assert model.results() == []
+
+
+def test_merged_cells_and_percentages_are_read_as_they_show(model):
+    fill(model, {"Treaties": [[*row[:3], None, row[4]] for row in TREATIES]})
+    model.fill("Treaties.D1", [["share"], [0.5]])
+    model.merge("Treaties.D2:D3")
+    (sheet,) = run(model, "Compare treaties")
+    totals = {row[0]: row[1:3] for row in model.values(sheet) if row[0] in ("=2+2", "Whole")}
+    assert totals["=2+2"] == totals["Whole"]
+    model.fill("Treaties.F1", [["premium"]])
+    model.type("Treaties.F2", "8%")
+    assert "column premium" in refused(model, "Compare treaties")

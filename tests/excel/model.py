@@ -21,6 +21,7 @@ from pyopenvba.formula._calc.values import Reference
 from pyopenvba.interpreter import (
     EMPTY,
     MISSING,
+    NULL,
     VBAArray,
     VBACurrency,
     VBADate,
@@ -78,7 +79,9 @@ def to_python(value):
         return Decimal(str(value))
     if isinstance(value, VBAObject):
         return Dispatch(value)
-    return None if value is EMPTY else int(value) if isinstance(value, VBAInt) else value
+    if value is EMPTY or value is NULL:
+        return None
+    return int(value) if isinstance(value, VBAInt) else value
 
 
 def to_vba(value):

@@ -224,3 +224,18 @@ def test_the_why_button_explains_the_active_cell(excel):
     excel.cells("B2").vba_get("Select")
     excel.app.run("ExplainActiveCell")
     assert excel.app.dialogs[-1][1] == "losses: is omitted, but TVAR needs it"
+
+
+def test_merged_cells_and_percentages_are_read_as_they_show(buttons, book):
+    sheet = book.sheets.add("Treaties")
+    rows = [["treaty", "line", "limit", "share"], ["A", "Z", 0.3, 0.5]]
+    rows += [[name, None, 2, None] for name in "BC"]
+    sheet.range("A1:D4").api.Value = rows
+    sheet.range("C2").number_format = "0%"
+    for area in ("B2:B4", "D2:D3"):
+        sheet.range(area).api.Merge()
+    assert buttons.ExcelHost(book).read("Treaties")[1:] == [
+        ["A", "Z", "30%", 0.5],
+        ["B", "Z", 2, 0.5],
+        ["C", "Z", 2, None],
+    ]

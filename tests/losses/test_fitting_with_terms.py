@@ -33,7 +33,7 @@ def likeliest(whole, limits=math.inf, floors=0.0):
     return optimize.minimize(cost, [10, 1.4], method="Nelder-Mead", tol=1e-7).x
 
 
-def fit(columns, **settings):
+def fit(columns, /, **settings):
     return jobs.run("fit", Inputs(data=columns), distributions="lognormal", years=10, **settings)
 
 
@@ -164,3 +164,13 @@ def test_many_different_limits_give_what_each_would_alone():
         law = getattr(each.severity, "base", each.severity)
         alone = sum(2 * math.log(law.survival(x)) for x in amounts)
         assert log_survival(law, (amounts, np.full(40, 2))) == pytest.approx(alone)
+
+
+def test_what_the_user_states_of_the_columns_wins():
+    amounts = np.minimum(WHOLE, LIMIT)
+    stated = fit({"Loss": amounts, "Limit": LIMIT * 2, "Q7": LIMIT}, columns="limit = Q7")
+    assert likeliest(WHOLE, LIMIT) == parameters(stated)
+    roles = {each.name: each.role for each in stated.readings[0].columns}
+    assert roles == {"Loss": "loss", "Limit": None, "Q7": "limit"}
+    ignored = fit({"Loss": X, "Deductible": D}, columns="ignore = Deductible")
+    assert likeliest(X) == parameters(ignored)

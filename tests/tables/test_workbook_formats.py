@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 import xlwt
 
-from cession import InputError, limits
+from cession import CessionWarning, InputError, limits
 from cession.tables import load, read_sheets, read_treaties
 from cession.tables.cells import MERGED, OVER_ANOTHER, UNCALCULATED
 from saved_sheets import DIVIDED, FORMATS, Percent, save
@@ -129,3 +129,13 @@ def test_a_damaged_binary_workbook_gives_cells_or_a_message(tmp_path, suffix):
         except InputError:
             refused += 1
     assert refused > 10
+
+
+def test_a_hidden_row_is_read_with_a_warning(path):
+    rows = [["treaty", "share"], ["A", 0.5], ["Old", 0.2]]
+    assert load(save(path, "Treaties", rows)).warnings == ()
+    inputs = load(save(path, "Treaties", rows, hidden=2))
+    assert inputs.treaties == rows
+    assert inputs.warnings[0].startswith("Treaties: row 3 is hidden")
+    with pytest.warns(CessionWarning, match="sheet Claims: row 3 is hidden"):
+        loss_of(save(path, "Claims", [["Fire"], [5], [7]], hidden=2), "Fire")

@@ -10,6 +10,7 @@ from cession.commands.host import Host
 from cession.errors import InputError
 from cession.tables import Inputs, inputs_from_sheets, key, misnamed_sheets
 from cession.tables.inputs import ALL_TABLES
+from cession.tables.sheet_checks import sheet_doubts
 
 
 def read_inputs(host: Host) -> Inputs:
@@ -20,8 +21,10 @@ def read_inputs(host: Host) -> Inputs:
     if "lines" not in map(key, names):
         raise InputError("this workbook has no sheet named Lines. New model adds one to fill in.")
     path = host.path()
-    inputs = inputs_from_sheets({name: host.read(name) for name in names}, path and path.parent)
-    return replace(inputs, files=(path,) if path else (), warnings=misnamed_sheets(sheets))
+    grids = {name: host.read(name) for name in names}
+    inputs = inputs_from_sheets(grids, path and path.parent)
+    notes = (*misnamed_sheets(sheets), *sheet_doubts(grids))
+    return replace(inputs, files=(path,) if path else (), warnings=notes)
 
 
 def add_pages(host: Host, pages: Sequence[Page]) -> list[str]:

@@ -15,6 +15,8 @@ from cession.studies.fitting.observed import at_limit
 from cession.tables.cells import Cell, clipped, key, mismatch, squash, to_text
 from cession.tables.claims import claims_with_table
 from cession.tables.inputs import Inputs
+from cession.tables.meaning.names import Rank
+from cession.tables.meaning.record import record
 from cession.tables.meaning.table import DataTable
 from cession.tables.numbers import to_numbers
 from cession.tables.settings import Setting, Settings
@@ -30,6 +32,7 @@ CLAIM_SETTINGS = (
     ),
 )
 
+_ROLES = {"limits": "limit", "deductibles": "deductible", "censored": "censored"}
 _NAMES = {
     "limits": r"limit|\blim\b|\b(tiv|tsi|si|cap)\b|sum insured|insured value|plafond|massimale"
     r"|(deckungs|versicherungs)summe",
@@ -59,7 +62,7 @@ class ClaimList:
 def read_claim_list(inputs: Inputs, settings: Settings, column: str | None = None) -> ClaimList:
     """The claims of `read_claims`, and what their table and the settings say of their terms."""
     claims, table, at = claims_with_table(inputs, settings, column, every_column=True)
-    reader = _Reader(claims, table, at, settings)
+    reader = _Reader(claims, table, at, settings, column)
     flags = reader.flags()
     limits, deductibles = reader.limits(), reader.deductibles()
     if deductibles is not None:
@@ -87,6 +90,7 @@ def read_claim_list(inputs: Inputs, settings: Settings, column: str | None = Non
     elif limits is not None:
         reader.warn("limits", "has no effect, since no claim equals its limit")
         limits = None
+    reader.record(limits=limits, deductibles=deductibles, censored=flags)
     stated_none = limits is None and "limits" in settings
     return ClaimList(claims, math.inf if stated_none else limits, deductibles, flags)
 
@@ -103,12 +107,28 @@ class _Reader:
     """Each term comes from its setting, or else from a column with the name or the look of one."""
 
     def __init__(
-        self, claims: Floats, table: DataTable | None, at: int, settings: Settings
+        self, claims: Floats, table: DataTable | None, at: int, settings: Settings, line: str | None
     ) -> None:
+        self._line = line or "loss"
         self._claims, self._table, self._settings = claims, table, settings
         self._header = table.headers[at] if table else ""
         self._free = {i: h for i, h in enumerate(table.headers if table else ()) if h and i != at}
         self._used: dict[str, str] = {}
+        self._at, self._positions = at, dict[str, int]()
+        self._named: dict[str, int] = {}
+        for index, clue in table.clues.items() if table else ():
+            if clue.rank == Rank.STATED:
+                self._named[clue.role] = index
+                if clue.role not in _ROLES.values():
+                    self._free.pop(index, None)
+
+    def record(self, **terms: object) -> None:
+        """Add the columns that had an effect to the result's account of the table."""
+        if self._table and self._positions:
+            for term, at in self._positions.items():
+                if terms[term] is not None:
+                    self._table.used[at] = _ROLES[term]
+            record(self._table, self._line, self._at, "claim sizes")
 
     def warn(self, term: str, message: str) -> None:
         if self._table and term in self._used:
@@ -151,7 +171,8 @@ class _Reader:
                 return None
             return np.full(len(self._claims), self._settings.number("deductibles"))
         values = self._amounts(at, "deductibles")
-        if "deductibles" not in self._settings and (doubt := self._doubt(values)):
+        stated = "deductibles" in self._settings or "deductible" in self._named
+        if not stated and (doubt := self._doubt(values)):
             self.warn("deductibles", f"is not used: {doubt}. To use it, name it in deductibles")
             return None
         return values if values.any() else None
@@ -211,6 +232,8 @@ class _Reader:
                     return None
                 raise self._table.missing(name)
             found = [at]
+        elif _ROLES[term] in self._named:
+            found = [self._named[_ROLES[term]]]
         else:
             named = [at for at, each in self._free.items() if re.search(_NAMES[term], _words(each))]
             found = [at for at in named if fits(at)]
@@ -226,6 +249,7 @@ class _Reader:
         if not found:
             return None
         self._used[term] = clipped(self._free.pop(found[0], self._header))
+        self._positions[term] = found[0]
         return found[0]
 
     def _is_flag(self, at: int) -> bool:

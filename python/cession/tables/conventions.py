@@ -9,6 +9,7 @@ from cession.model import (
     Compound,
     Distribution,
     EventRates,
+    Excess,
     Line,
     Model,
     Sample,
@@ -40,10 +41,28 @@ def check_conventions(treaty: Treaty, model: Model) -> None:
                 f"'{treaty.name}' has 0 for its {name}, so it pays nothing. "
                 "If 0 means that there is no limit, leave the cell blank."
             )
+    if amounts.get("premium") == 0 and 0 not in map(amounts.get, _LIMITS):
+        warn(
+            f"'{treaty.name}' has a premium of 0, so its cover is free. "
+            "If 0 means that there is no quote, leave the cell blank."
+        )
     if getattr(treaty, "stated_as", "amounts") != "amounts":
         return
     if not _check_against_losses(treaty, amounts, lines_named(treaty, model)):
         _check_against_itself(treaty, amounts)
+
+
+def check_tower(below: Treaty, treaty: Treaty, model: Model) -> None:
+    """Warn of a blank line that looks meant as "the same as above"."""
+    if not (isinstance(below, Excess) and isinstance(treaty, Excess)) or treaty.lines:
+        return
+    lower, upper = below.engine_form(), treaty.engine_form()
+    wider = 0 < len(lines_named(below, model)) < len(lines_named(treaty, model))
+    if wider and math.isclose(lower.attachment + lower.limit, upper.attachment):
+        warn(
+            f"'{treaty.name}' starts where '{below.name}' ends, but its line is blank, so it "
+            f"covers every subject line and not just {', '.join(below.lines)}. Name its lines."
+        )
 
 
 def lines_named(treaty: Treaty, model: Model) -> list[Line]:

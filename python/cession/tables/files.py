@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,9 @@ from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.paths import given_data, line_file, to_path
 from cession.tables.rows import read_rows
 from cession.tables.settings import entries
+from cession.tables.sheet_checks import not_read, sheet_doubts, tables_elsewhere
 from cession.tables.treaties import TREATY_SPELLINGS
-from cession.tables.workbooks import is_workbook, read_book, read_sheets
+from cession.tables.workbooks import is_workbook, open_book, read_sheets
 
 _HEADERS = {*LINE_SPELLINGS, *TREATY_SPELLINGS, "value", "year", "lossratio"}
 
@@ -33,9 +35,11 @@ def load(path: str | Path, data: str | Path | None = None) -> Inputs:
     """
     path = Path(path)
     if is_workbook(path):
-        sheets, names = read_book(path, [n for n in ALL_TABLES if n != "Data" or not data])
+        sheets, names, doubts = open_book(path, [n for n in ALL_TABLES if n != "Data" or not data])
         inputs = inputs_from_sheets(sheets or {"Lines": _table_file(path, "Lines")}, path.parent)
-        inputs = replace(inputs, warnings=misnamed_sheets(names))
+        notes = [*misnamed_sheets(names), *tables_elsewhere(path, sheets, names)]
+        notes += [*sheet_doubts(sheets), *chain.from_iterable(doubts.values())]
+        inputs = replace(inputs, warnings=tuple(dict.fromkeys(notes)))
     elif path.suffix.lower() in (".csv", ".tsv", ".tab"):
         inputs = Inputs(_table_file(path, "Lines"), folder=path.parent)
     else:
@@ -86,7 +90,7 @@ def misnamed_sheets(names: Sequence[str]) -> tuple[str, ...]:
     """A warning for each sheet that looks meant for a table which the workbook lacks."""
     absent = [table for table in TABLE_NAMES[1:4] if key(table) not in map(key, names)]
     return tuple(
-        f"The sheet '{name}' is not read. If it is the {table} table, name it {table}."
+        not_read(name, table)
         for table in absent
         for name in names
         if key(name).startswith(key(table)[:4])

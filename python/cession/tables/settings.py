@@ -4,12 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import Literal, TypeVar, overload
 
 from cession.errors import InputError, place
 from cession.tables.cells import Cell, choose, key, mismatch, spellings, squash, to_text
 from cession.tables.grids import as_grid, listed, named_columns, to_cell
-from cession.tables.numbers import to_number, to_numbers
+from cession.tables.numbers import is_number, to_number, to_numbers
 from cession.tables.units import UNITS, has_unit
 
 _T = TypeVar("_T")
@@ -95,6 +96,8 @@ class Settings:
         for entry in entries(table):
             with place(_TABLE, entry.row):
                 self._add(choose("setting", entry.name, names), entry)
+        if isinstance(table, list | tuple):
+            self._refuse_strays(table, names)
         for name, value in (overrides or {}).items():
             with place(name):
                 cell = to_cell(value)
@@ -103,6 +106,29 @@ class Settings:
                     cell += "0"
             if cell is not None:
                 self._given[choose("setting", name, names)] = (None, None, cell)
+
+    def _refuse_strays(self, table: object, names: Mapping[str, str]) -> None:
+        """A setting above the header or beside the table would be taken for a title or a note."""
+        if named_columns(table) is not None:
+            return
+        grid, read = as_grid(table), {row for _, row, _ in self._given.values()}
+        header = next((row for row in grid if _is_header(row)), [])
+        for position, row in enumerate(grid, 1):
+            filled = [(at, cell) for at, cell in enumerate(row) if cell is not None]
+            for count, ((at, cell), (beside, value)) in enumerate(pairwise(filled)):
+                name = names.get(squash(cell)) if isinstance(cell, str) else None
+                if name is None or name in self._given or (position in read and count < 2):
+                    continue
+                # Under a heading such as note or default, a word is no value.
+                noted = beside < len(header) and header[beside] is not None and beside > at + 1
+                choices = _spellings(self._known[name].choices)
+                fits = is_number(value) if isinstance(value, str) else not noted
+                if not (noted or _is_header(row)) and (fits or squash(str(value)) in choices):
+                    cause = (
+                        f"{name} is outside the table, so it would not be read. Put each setting "
+                        "on its own row under the header, with its value beside its name"
+                    )
+                    raise InputError(cause, _TABLE, position)
 
     def _add(self, name: str, entry: Entry) -> None:
         cell = entry.cells[0]

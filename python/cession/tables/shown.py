@@ -1,7 +1,7 @@
 """What a sheet shows but its cells do not hold: merged values, and percentages."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from cession.tables.cells import MERGED, OVER_ANOTHER, Cell, Grid, key, squash
 from cession.tables.formats.survey import Area, Spot
@@ -52,15 +52,22 @@ def fill_merged(sheet: str, grid: Grid, areas: Iterable[Area]) -> None:
 
 def show_percentages(grid: Grid, spots: Iterable[Spot]) -> None:
     """Where an amount of money is shown as 75%, make it that text, since 0.75 is not meant."""
-    headers = _Headers(grid)
-    for row, column in spots:
-        value = _at(grid, row, column)
-        small = isinstance(value, float | int) and 0 < value <= _MOST_PERCENTAGE
-        if small and _AMOUNTS.match(headers.over(row, column)):
-            assert isinstance(value, float | int)
+    for row, column in set(spots).intersection(small_amounts(grid)):
+        if isinstance(value := grid[row - 1][column - 1], float | int):
             text = f"{100 * value:.15g}"
             # With three decimals it could be read as thousands.
             grid[row - 1][column - 1] = text + "0" * (len(text.partition(".")[2]) == 3) + "%"
+
+
+def small_amounts(grid: Grid) -> Iterator[Spot]:
+    """The amounts of money that are small enough to be percentages."""
+    headers = _Headers(grid)
+    for column in range(1, len(grid[0]) + 1 if grid else 0):
+        if _AMOUNTS.match(headers.over(len(grid), column)):
+            for row in range(1, len(grid) + 1):
+                value = _at(grid, row, column)
+                if isinstance(value, float | int) and 0 < value <= _MOST_PERCENTAGE:
+                    yield row, column
 
 
 def _may_repeat(sheet: str, header: str, across: bool) -> bool:

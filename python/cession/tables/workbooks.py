@@ -53,13 +53,21 @@ def sheet_names(path: Path) -> list[str]:
 
 def read_book(path: Path, names: Iterable[str] | None) -> tuple[dict[str, Grid], list[str]]:
     """Those sheets' cells, and the names of all its sheets, in one pass."""
+    return open_book(path, names)[:2]
+
+
+def open_book(
+    path: Path, names: Iterable[str] | None
+) -> tuple[dict[str, Grid], list[str], dict[str, list[str]]]:
+    """The same, and each of those sheets' warnings, such as of hidden rows."""
     from python_calamine import CalamineError
 
     keys = None if names is None else set(map(key, names))
     with reading(path), path.open("rb") as file, ExitStack() as stack:
         try:
             book = _Book(file, stack, lambda name: keys is None or key(name) in keys)
-            return {name: book.grid(name) for name in book.surveys}, book.names
+            grids = {name: book.grid(name) for name in book.surveys}
+            return grids, book.names, {name: book.doubts(name) for name in grids}
         except InputError as error:
             error.table = error.table or path.name
             raise
@@ -111,6 +119,17 @@ class _Book:
             self._file.seek(0)
             self._values = self._calamine(self._file)
         return self._values
+
+    def doubts(self, name: str) -> list[str]:
+        from python_calamine import SheetVisibleEnum
+
+        found = self.surveys[name].doubts(name)
+        if rivals := [each for each in self.names if each != name and key(name) in key(each)]:
+            sheets = self._calamine().sheets_metadata
+            shown = {each.name for each in sheets if each.visible == SheetVisibleEnum.Visible}
+            if name not in shown and (rivals := [each for each in rivals if each in shown]):
+                found.append(f"The hidden sheet '{name}' is read, and not the sheet '{rivals[0]}'.")
+        return found
 
     def grid(self, name: str) -> Grid:
         survey = self.surveys[name]

@@ -12,6 +12,7 @@ from cession.hosts import calls
 from cession.hosts.calc.office import wire
 from cession.hosts.folders import NOWHERE, forget_relative_imports, working_in
 from cession.tables.cells import CellError, Grid
+from cession.tables.shown import fill_merged, show_percentages, small_amounts
 
 
 class CalcHost:
@@ -32,7 +33,18 @@ class CalcHost:
 
     def read(self, sheet: str) -> Grid:
         """A sheet's values from A1 to its last used cell, with error cells as `CellError`."""
-        return _grid(self._ask("read", sheet))
+        grid = _grid(self._ask("read", sheet))
+        merged, percentages = self._ask("looks", sheet)
+        show_percentages(
+            grid,
+            (
+                (row, column)
+                for row, column in small_amounts(grid)
+                if any(a <= row <= c and b <= column <= d for a, b, c, d in percentages)
+            ),
+        )
+        fill_merged(sheet, grid, merged)
+        return grid
 
     def add(self, page: Page) -> None:
         """Draw the page on a new sheet, and show it."""

@@ -1,6 +1,7 @@
 """The buttons and the ribbon: Cession's commands, run in an open Excel workbook."""
 
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -13,7 +14,9 @@ from cession.books.page import Area, Block, Choices, Drawing, Page
 from cession.hosts.calls import explain
 from cession.hosts.excel.values import to_grid
 from cession.hosts.folders import reworded
-from cession.tables.cells import Grid
+from cession.tables.cells import Grid, key
+from cession.tables.formats.survey import is_percentage
+from cession.tables.shown import fill_merged, show_percentages, small_amounts
 
 _CHART_TYPES = {
     "line": "xy_scatter_lines_no_markers",
@@ -66,7 +69,7 @@ class ExcelHost:
         return self.book.sheet_names
 
     def read(self, sheet: str) -> Grid:
-        """A sheet's values from A1 to its last used cell."""
+        """A sheet's values from A1 to its last used cell, as it shows them."""
         found = self.book.sheets[sheet]
         last = found.used_range.last_cell
         cells = found.range((1, 1), (last.row, last.column))
@@ -74,6 +77,11 @@ class ExcelHost:
         grid = to_grid(values)
         if _ON_WINDOWS:
             _restore_currency(grid, values if isinstance(values, tuple) else ((values,),), cells)
+        if key(sheet) == "treaties":
+            formats = ((spot, found.range(spot).number_format) for spot in small_amounts(grid))
+            show_percentages(grid, [spot for spot, code in formats if is_percentage(str(code))])
+        if _ON_WINDOWS:
+            fill_merged(sheet, grid, dict.fromkeys(_merged(found, 1, 1, last.row, last.column)))
         return grid
 
     def add(self, page: Page) -> None:
@@ -93,6 +101,27 @@ class ExcelHost:
     def status(self, text: str | None) -> None:
         """Show text in the status bar, or with None give the bar back."""
         self.book.app.status_bar = False if text is None else text[:255]
+
+
+def _merged(
+    sheet: xlwings.Sheet, top: int, left: int, bottom: int, right: int
+) -> Iterator[tuple[int, int, int, int]]:
+    """The merged areas among some cells, found by halving, since each call to Excel is slow."""
+    # Excel answers None where only some of the cells are merged.
+    if (state := sheet.range((top, left), (bottom, right)).merge_cells) not in (True, None):
+        return
+    if state:
+        area = sheet.range((top, left)).merge_area
+        last = area.last_cell
+        yield area.row, area.column, last.row, last.column
+        if last.row >= bottom and last.column >= right:
+            return
+    if left < right:
+        yield from _merged(sheet, top, left, bottom, middle := (left + right) // 2)
+        yield from _merged(sheet, top, middle + 1, bottom, right)
+    elif top < bottom:
+        yield from _merged(sheet, top, left, middle := (top + bottom) // 2, right)
+        yield from _merged(sheet, middle + 1, left, bottom, right)
 
 
 def _restore_currency(

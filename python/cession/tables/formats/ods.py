@@ -34,6 +34,8 @@ class OpenDocument:
         elif tag == "table:table-row":
             self._rows = _following(self._rows, attributes.get("table:number-rows-repeated"))
             self._columns = range(1, 1)
+            if attributes.get("table:visibility") in ("collapse", "filter"):
+                self._sheets[-1][1].hidden.append(self._rows)
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             repeats = attributes.get("table:number-columns-repeated")
             self._columns = _following(self._columns, repeats)

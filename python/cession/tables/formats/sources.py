@@ -10,7 +10,7 @@ import numpy as np
 
 from cession import limits
 from cession._engine import delimited as engine
-from cession.errors import InputError
+from cession.errors import InputError, warn
 from cession.tables import workbooks
 from cession.tables.cells import Cell, is_blank, key
 from cession.tables.formats.columns import Block, Column
@@ -48,7 +48,9 @@ def open_source(
 
 
 def _data_sheet(path: Path, known: Callable[[str], int]) -> Source:
-    sheets = workbooks.read_sheets(path, ["Data"]) or workbooks.read_sheets(path)
+    sheets, _, doubts = workbooks.open_book(path, ["Data"])
+    if not sheets:
+        sheets, _, doubts = workbooks.open_book(path, None)
     found = {name: _Cells(raw_rows(grid)) for name, grid in sheets.items() if grid}
     if len(found) > 1:
         fitting: dict[str, _Cells] = {}
@@ -59,6 +61,8 @@ def _data_sheet(path: Path, known: Callable[[str], int]) -> Source:
     if len(found) > 1:
         names = ", ".join(list(found)[:10])
         raise InputError(f"has several sheets ({names}). Name the one to read Data")
+    for doubt in (doubt for name in found for doubt in doubts[name]):
+        warn(f"{path.name}, sheet {doubt}" if doubt.startswith(tuple(found)) else doubt)
     return next(iter(found.values()), _Cells([]))
 
 

@@ -29,6 +29,11 @@ class Survey:
     faults: dict[Spot, Cell] = field(default_factory=dict)
     merged: list[Area] = field(default_factory=list)
     percentages: set[Spot] = field(default_factory=set)
+    hidden: list[range] = field(default_factory=list)
+    struck: set[int] = field(default_factory=set)
+    """The rows that have a cell struck through."""
+    uncalculated: bool = False
+    """Whether it has formulas that need not have been calculated before it was saved."""
 
     def reach(self, row: int, column: int) -> None:
         """Note a cell that holds something."""
@@ -42,6 +47,28 @@ class Survey:
                     "Clear any stray cell far from the table, or keep the data in a CSV file."
                 )
                 limits.within("cells", self.height * self.width, limits.SHEET_CELLS, remedy)
+
+    def doubts(self, sheet: str) -> list[str]:
+        """Warnings that the sheet's user may not expect all of it to be read as it is."""
+        rows = (
+            row for run in self.hidden for row in range(run.start, min(run.stop, self.height + 1))
+        )
+        kinds = {
+            "hidden or filtered out": self.rows.intersection(rows),
+            "struck through": self.struck & self.rows,
+        }
+        found = [
+            f"{sheet}: row {min(some)}{f' and {len(some) - 1:,} more' * (len(some) > 1)} "
+            f"{'are' if len(some) > 1 else 'is'} {kind}, but read. To leave a row out, delete it."
+            for kind, some in kinds.items()
+            if some
+        ]
+        if self.uncalculated:
+            found.append(
+                f"{sheet}: the workbook is calculated only on request, even when it is saved, so "
+                "its formulas may be out of date. Press F9 before you save."
+            )
+        return found
 
     def is_sparse(self) -> bool:
         """Whether a few cells lie far from the rest, so that its rectangle is large and empty."""
@@ -62,8 +89,13 @@ def stored_error(code: int) -> CellError:
     return CellError(_ERRORS.get(code, "#N/A"))
 
 
+def is_percentage(code: str) -> bool:
+    """Whether a number format shows a percentage."""
+    return "%" in _LITERAL.sub("", code)
+
+
 def percentage_styles(styles: list[int], formats: dict[int, str]) -> set[int]:
     """The positions of the `styles` whose number format shows a percentage."""
     shown = {9, 10} - set(formats)
-    shown |= {number for number, code in formats.items() if "%" in _LITERAL.sub("", code)}
+    shown |= {number for number, code in formats.items() if is_percentage(code)}
     return {at for at, number in enumerate(styles) if number in shown}

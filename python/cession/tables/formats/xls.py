@@ -14,7 +14,8 @@ SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _FORMULA, _END, _PASSWORD, _NOT_CALCULATED, _SHEET = 0x06, 0x0A, 0x2F, 0x5E, 0x85
 _NUMBERS, _STYLE, _MERGED, _EXTENT, _FLAG = 0xBD, 0xE0, 0xE5, 0x200, 0x205
-_FORMAT, _START = 0x41E, 0x809
+_ROW, _FORMAT, _START = 0x208, 0x41E, 0x809
+_HIDDEN = 0x20
 _VALUES = frozenset((_FORMULA, _FLAG, 0xD6, 0xFD, 0x203, 0x204, 0x27E))
 _EXCEL_97 = 0x600
 _ROWS, _COLUMNS = 65_536, 256
@@ -95,6 +96,9 @@ class _Book:
             elif kind == _MERGED:
                 for top, bottom, left, right in iter_unpack("<4H", body[2:]):
                     survey.merged.append((top + 1, left + 1, bottom + 1, right + 1))
+            elif kind == _ROW and body[12] & _HIDDEN:
+                row = unpack_from("<H", body)[0]
+                survey.hidden.append(range(row + 1, row + 2))
             elif kind == _NOT_CALCULATED:
                 stale = True
             elif kind == _EXTENT:

@@ -9,6 +9,7 @@ from cession.tables.formats.xlsx import Package
 
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _RICH_TEXT = 0, 3, 11, 62
 _VALUES = frozenset((*range(2, 12), _RICH_TEXT))
+_HIDDEN = 0x10
 _SHORT_VALUES = range(13, 19)
 _FORMAT, _STYLE, _SHEET, _MERGED, _CELL_STYLES = 44, 47, 156, 176, 617
 
@@ -41,6 +42,8 @@ class Xlsb:
                     survey.faults[spot] = _text(body, 9)[0]
             elif kind == _ROW:
                 row = unpack_from("<I", body)[0] + 1
+                if body[11] & _HIDDEN:
+                    survey.hidden.append(range(row, row + 1))
             elif kind == _MERGED:
                 top, bottom, left, right = unpack_from("<4I", body)
                 survey.merged.append((top + 1, left + 1, bottom + 1, right + 1))

@@ -14,6 +14,7 @@ from cession.tables.cells import UNCALCULATED, CellError
 from cession.tables.formats.survey import Spot, Survey, percentage_styles, reference
 
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d{1,9})")
+_NO = ("0", "false")
 _CELL = re.compile(rb"""(<(?:\w+:)?c\s(?:[^>]*?\s)?r=["'])(\w+)""")
 
 
@@ -45,6 +46,10 @@ class Xlsx:
         self._stale = any(
             c.get("fullCalcOnLoad") in ("1", "true") for c in book.findall("{*}calcPr")
         )
+        self._manual = any(
+            each.get("calcMode") == "manual" and each.get("calcOnSave") in _NO
+            for each in book.findall("{*}calcPr")
+        )
         self.sheets: dict[str, str] = {}
         for sheet in book.findall("{*}sheets/{*}sheet"):
             (link,) = (value for tag, value in sheet.items() if tag.endswith("}id"))
@@ -53,8 +58,9 @@ class Xlsx:
 
     def survey(self, name: str) -> Survey:
         """Look through one sheet."""
-        sheet = _Worksheet(self._stale, self._percentages)
+        sheet = _Worksheet(self._stale, *self._styles)
         survey = sheet.survey(self._package.open(self.sheets[name]))
+        survey.uncalculated = self._manual and sheet.has_formulas
         if sheet.every_cell_named:
             self._movable.add(name)
         return survey
@@ -87,9 +93,10 @@ class Xlsx:
         return copy
 
     @cached_property
-    def _percentages(self) -> set[str]:
+    def _styles(self) -> tuple[set[str], set[str]]:
+        """Those that show a percentage, and those that are struck through."""
         if "xl/styles.xml" not in self._package.parts:
-            return set()
+            return set(), set()
         styles = ElementTree.parse(self._package.open("xl/styles.xml"))
 
         def numbered(path: str) -> Iterator[tuple[int, str]]:
@@ -97,7 +104,13 @@ class Xlsx:
                 yield int(each.get("numFmtId", 0)), each.get("formatCode", "")
 
         used = [number for number, _ in numbered("{*}cellXfs/{*}xf")]
-        return set(map(str, percentage_styles(used, dict(numbered("{*}numFmts/{*}numFmt")))))
+        percentages = percentage_styles(used, dict(numbered("{*}numFmts/{*}numFmt")))
+        fonts = enumerate(font.findall("{*}strike") for font in styles.findall("{*}fonts/{*}font"))
+        struck = {str(at) for at, marks in fonts if any(m.get("val") not in _NO for m in marks)}
+        cells = enumerate(styles.findall("{*}cellXfs/{*}xf"))
+        return set(map(str, percentages)), {
+            str(at) for at, xf in cells if xf.get("fontId") in struck
+        }
 
 
 def _spot(name: str) -> Spot:
@@ -114,13 +127,14 @@ def _column(letters: str) -> int:
 class _Worksheet:
     """In a `stale` book, a formula's 0 only holds its place."""
 
-    def __init__(self, stale: bool, percentages: set[str]) -> None:
-        self.every_cell_named = True
-        self._stale, self._percentages = stale, percentages
+    def __init__(self, stale: bool, percentages: set[str], struck: set[str]) -> None:
+        self.every_cell_named, self.has_formulas = True, False
+        self._stale, self._percentages, self._struck = stale, percentages, struck
         self._survey = Survey()
         self._parser = expat.ParserCreate()
         self._row = self._column = 0
         self._kind: str | None = None
+        self._style: str | None = None
         self._formula = False
         self._value: list[str] | None = None
 
@@ -137,13 +151,19 @@ class _Worksheet:
                 self._row, self._column = _spot(attributes["r"])
             else:
                 self._column, self.every_cell_named = self._column + 1, False
-            if attributes.get("s") in self._percentages:
+            self._style = attributes.get("s")
+            if self._style in self._percentages:
                 self._survey.percentages.add((self._row, self._column))
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
+            if attributes.get("hidden", "0") not in _NO:
+                self._survey.hidden.append(range(self._row, self._row + 1))
         elif tag in ("v", "f", "is") and self._column:
             self._survey.reach(self._row, self._column)
-            self._formula |= tag == "f"
+            if self._style in self._struck:
+                self._survey.struck.add(self._row)
+            if tag == "f":
+                self._formula = self.has_formulas = True
             if self._formula or self._kind == "e":
                 self._parser.EndElementHandler = self._end
                 if tag != "f":

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 import struct
+from itertools import product
 from typing import Any, Iterator, Sequence
 
 import uno
 from com.sun.star.sheet.CellFlags import FORMULA
 from com.sun.star.sheet.FormulaResult import ERROR
+from com.sun.star.util.NumberFormat import PERCENT
 
 # Calc holds an error as a NaN with the error's number in its low bits.
 _NAN = 0x7FF8 << 48
@@ -70,6 +72,28 @@ def values(cells: Any) -> list[list[Any]]:
         at = cell.CellAddress
         rows[at.Row - area.StartRow][at.Column - area.StartColumn] = {"code": error_in(cell)}
     return rows
+
+
+def looks(document: Any, sheet: Any) -> tuple[list[list[int]], list[list[int]]]:
+    """The merged areas, and those that show percentages: each as its two corners, from 1."""
+    merged, percentages = [], []
+    # Cells of one format come together, and being the corner of a merged area is part of that.
+    for alike in used_area(sheet).getUniqueCellFormatRanges():
+        areas = alike.RangeAddresses
+        first = sheet.getCellByPosition(areas[0].StartColumn, areas[0].StartRow)
+        if document.NumberFormats.getByKey(first.NumberFormat).Type & PERCENT:
+            percentages += [_corners(area) for area in areas]
+        for area in areas if first.getIsMerged() else ():
+            top, left, bottom, right = _corners(area)
+            for row, column in product(range(top - 1, bottom), range(left - 1, right)):
+                cursor = sheet.createCursorByRange(sheet.getCellByPosition(column, row))
+                cursor.collapseToMergedArea()
+                merged.append(_corners(cursor.RangeAddress))
+    return merged, percentages
+
+
+def _corners(area: Any) -> list[int]:
+    return [area.StartRow + 1, area.StartColumn + 1, area.EndRow + 1, area.EndColumn + 1]
 
 
 def errors(cells: Any) -> Iterator[Any]:

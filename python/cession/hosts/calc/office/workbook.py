@@ -39,6 +39,10 @@ class Workbook:
         """A sheet's values from A1 to its last used cell."""
         return cells.values(cells.used_area(self._document.Sheets.getByName(sheet)))
 
+    def looks(self, sheet: str) -> tuple[list[list[int]], list[list[int]]]:
+        """A sheet's merged areas, and those that show percentages."""
+        return cells.looks(self._document, self._document.Sheets.getByName(sheet))
+
     def add(self, page: dict[str, Any]) -> None:
         """Draw a `Page` on a new sheet, and show it."""
         document, sheets = self._document, self._document.Sheets
