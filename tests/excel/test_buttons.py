@@ -27,7 +27,7 @@ _MODEL = {
     "Correlation": [[1, 0.2, 0.4], [0.2, 1, 0.4], [0.4, 0.4, 1]],
     "Settings": [["scenarios", 512], ["study", "quota-share"]],
 }
-_TREATIES = [["treaty", "line", "type", "share"], ["Half", "Z", "quota share", 0.5]]
+_TREATIES = [["treaty", "line", "type", "share", "premium"], ["Half", "Z", "quota share", 0.5, 3e7]]
 
 
 @pytest.fixture
@@ -77,7 +77,8 @@ def fill(excel, book, sheets):
 
 @pytest.mark.parametrize("command", [each.name for each in COMMANDS])
 def test_each_command_writes_only_to_new_sheets(excel, book, press, command):
-    fill(excel, book, _MODEL | ({"Treaties": _TREATIES} if command == "compare" else {}))
+    treaties = {"Treaties": _TREATIES} if command in ("compare", "renewal") else {}
+    fill(excel, book, _MODEL | treaties)
     before = {sheet.name: sheet.rows() for sheet in excel.app.sheets()}
     message = press(command)
     after = {sheet.name: sheet.rows() for sheet in excel.app.sheets()}

@@ -170,7 +170,7 @@ def test_what_the_user_states_of_the_columns_wins():
     amounts = np.minimum(WHOLE, LIMIT)
     stated = fit({"Loss": amounts, "Limit": LIMIT * 2, "Q7": LIMIT}, columns="limit = Q7")
     assert likeliest(WHOLE, LIMIT) == parameters(stated)
-    roles = {each.name: each.role for each in stated.readings[0].columns}
+    roles = {each.header: each.role for each in stated.readings[0].columns}
     assert roles == {"Loss": "loss", "Limit": None, "Q7": "limit"}
     ignored = fit({"Loss": X, "Deductible": D}, columns="ignore = Deductible")
     assert likeliest(X) == parameters(ignored)
