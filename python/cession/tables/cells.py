@@ -82,7 +82,9 @@ def choose(kind: str, text: str, words: Mapping[str, str]) -> str:
 
 def is_blank(cell: object) -> bool:
     """Whether a cell shows nothing."""
-    return cell is None or (isinstance(cell, str) and not tidy(cell))
+    if isinstance(cell, str):
+        return not (cell.strip() if cell.isascii() else tidy(cell))
+    return cell is None
 
 
 def clipped(text: str) -> str:

@@ -78,11 +78,11 @@ def _check_against_losses(treaty: Treaty, amounts: dict[str, float], lines: list
     attachment, annual = amounts.get("attachment"), isinstance(treaty, StopLoss)
     if not attachment or not lines:
         return False
-    sizes = [_typical(line, annual) for line in lines]
-    size = sum(sizes) if annual else min(sizes)
     top = attachment + amounts.get("limit", 0)
-    if top >= _DOUBTFUL * size:
-        return False
+    for quickly in (True, False):
+        sizes = [_typical(line, annual, quickly) for line in lines]
+        if top >= _DOUBTFUL * (size := sum(sizes) if annual else min(sizes)):
+            return False
     told = f"is {attachment:,.10g}, but a typical {'year' if annual else 'loss'} is {show(size)}"
     if annual and top <= _MOST_POINTS and top < _ABSURD * size:
         raise InputError(
@@ -113,8 +113,11 @@ def _check_against_itself(treaty: Treaty, amounts: dict[str, float]) -> None:
             )
 
 
-def _typical(line: Line, annual: bool) -> float:
-    """A middling loss, or a year's worth. A mean would be led by the tail. 0 if it is not known."""
+def _typical(line: Line, annual: bool, quickly: bool) -> float:
+    """A middling loss, or a year's worth. A mean would be led by the tail. 0 if it is not known.
+
+    `quickly` may give more than that.
+    """
     loss, count = line.loss, 1.0
     if isinstance(loss, Compound):
         size, count = loss.severity.quantile(0.5), loss.frequency.mean
@@ -124,6 +127,10 @@ def _typical(line: Line, annual: bool) -> float:
         size = _middle(loss.values)
     elif isinstance(loss, YearEvents):
         size, count = _middle(loss.loss), len(loss.loss) / loss.years
+    elif isinstance(loss, EventRates) and quickly:
+        count = float(loss.rate.sum())
+        # No median is more than twice the mean.
+        size = 2 * float(np.einsum("i,i", loss.rate, loss.mean)) / (count or 1)
     elif isinstance(loss, EventRates):
         count = float(loss.rate.sum())
         order = np.argsort(loss.mean)

@@ -114,6 +114,9 @@ def main_file(inputs: Inputs) -> Path | None:
 def line_files(inputs: Inputs) -> dict[str, Path]:
     """The files that the Lines table names, by the text that names them."""
     with suppress(InputError):
+        texts = (cell for row in as_grid(inputs.lines) for cell in row if isinstance(cell, str))
+        if "file" not in map(LINE_SPELLINGS.get, map(squash, texts)):
+            return {}
         rows = read_rows(inputs.lines, "Lines", LINE_SPELLINGS, limits.LINES)
         cells = [row.cells["file"] for row in rows if "file" in row]
         return {to_text(cell): line_file(inputs, cell) for cell in cells}

@@ -11,7 +11,7 @@ import numpy as np
 
 from cession.errors import InputError
 from cession.model import Range
-from cession.tables.cells import Cell, Grid, is_blank, tidy
+from cession.tables.cells import Cell, Grid, is_blank
 
 _PLAIN = {float, int, bool, type(None)}
 _LISTS = (list, tuple, np.ndarray, range)
@@ -23,11 +23,12 @@ def as_grid(table: object) -> Grid:
 
     The rows are of one length. Blanks are None, and blank rows at the end are left off.
     """
+    if table is None:
+        return []
     if (columns := named_columns(table)) is not None:
-        cells = ([name, *map(frame_cell, values)] for name, values in columns)
-        rows: Sequence[Sequence[object]] = list(zip_longest(*cells))
-    else:
-        rows = raw_rows(table)
+        cells = ([to_cell(name), *map(frame_cell, values)] for name, values in columns)
+        return list(map(list, zip_longest(*cells)))
+    rows = raw_rows(table)
     width = max(map(len, rows), default=0)
     return [
         [cell if type(cell) in _PLAIN else to_cell(cell) for cell in row]  # type: ignore[misc]
@@ -101,14 +102,16 @@ def _used_rows(rows: Sequence[Sequence[object]]) -> int:
 
 def frame_cell(value: object) -> Cell:
     """A frame's value as a cell. There, NaN is how a blank is written."""
-    cell = to_cell(value)
+    cell = None if value is None else to_cell(value)
     return None if cell != cell else cell
 
 
 def to_cell(value: object) -> Cell:
     """A Python value as a cell. A list, range or mapping becomes the text one would type."""
     if type(value) is str:
-        return value if tidy(value) else None
+        return None if is_blank(value) else value
+    if type(value) in _PLAIN:
+        return value  # type: ignore[return-value]
     if isinstance(value, np.datetime64):
         value = value.astype("datetime64[us]")
     if isinstance(value, np.generic):

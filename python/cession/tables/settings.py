@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -45,6 +46,8 @@ class Entry:
 
 def entries(table: object) -> Iterator[Entry]:
     """The table's rows, without any titles or header. Nothing is yet known of the names."""
+    if table is None:
+        return
     if isinstance(table, Mapping) and not _is_header([str(name) for name in table]):
         for name, value in table.items():
             with place(_TABLE, column=str(name)):
@@ -147,6 +150,23 @@ class Settings:
     def unread(self) -> tuple[str, ...]:
         """The names that were given, but that nothing has read."""
         return tuple(name for name in self._given if name not in self._read)
+
+    def content(self) -> str:
+        """Equal for equal settings."""
+        return repr([(name, cell) for name, (_, _, cell) in self._given.items()])
+
+    @contextmanager
+    def watched(self) -> Iterator[set[str]]:
+        """The names that are read inside."""
+        before, self._read = self._read, set()
+        try:
+            yield self._read
+        finally:
+            self._read = before | self._read
+
+    def mark_read(self, names: Iterable[str]) -> None:
+        """Count some settings as having had their effect."""
+        self._read.update(names)
 
     def read(self, name: str, reader: Callable[[Cell], _T]) -> _T | None:
         """A setting, through a reader whose errors are given its place. None if it is absent."""

@@ -10,7 +10,7 @@ from cession.errors import InputError, warn
 from cession.model import Sample, YearEvents, checks
 from cession.model.checks import Floats
 from cession.model.losses import Loss, Whole
-from cession.tables.building import lengths, rates, years
+from cession.tables.building import kept, lengths, rates, years
 from cession.tables.building.amounts import check_units, insured
 from cession.tables.building.events import Events, Register, joined, read_events
 from cession.tables.building.years import Calendar, Dated
@@ -36,11 +36,13 @@ class _Line:
     day: Floats | None = None
 
 
-@np.errstate(all="ignore")
-def read_data(
-    requests: Sequence[Request], settings: Settings
-) -> tuple[dict[str, Loss], Floats | None]:
+def read_data(requests: Sequence[Request], settings: Settings) -> kept.Losses:
     """The lines' losses by name, and the weights of their scenarios or years."""
+    return kept.remembered(requests, settings, lambda: _read(requests, settings))
+
+
+@np.errstate(all="ignore")
+def _read(requests: Sequence[Request], settings: Settings) -> kept.Losses:
     groups = _by_table(requests)
     tables = [interpret(group, settings, len(groups) == 1) for group in groups]
     check_units([share for data in tables for share in data.shares], settings)
@@ -175,7 +177,7 @@ def _check_lengths(plain: Sequence[Data], lines: Sequence[_Line]) -> None:
             )
 
 
-def _together(lines: Sequence[_Line]) -> tuple[dict[str, Loss], Floats | None]:
+def _together(lines: Sequence[_Line]) -> kept.Losses:
     if not lines:
         return {}, None
     # Scenarios with a row for each sample of another table go with those samples.

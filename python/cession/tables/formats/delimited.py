@@ -33,7 +33,8 @@ class Delimited:
             self.encoding = encoding_of(path, encoding, names)
             text = next(decoded(path, self.encoding))
         declared = _DECLARED.match(text)
-        separators = [ord(declared[1])] if declared else _SEPARATORS
+        present = [each for each in _SEPARATORS if each is None or chr(each) in text]
+        separators = [ord(declared[1])] if declared else present
         heads = {each: engine.rows(text, each, HEAD_ROWS)[0] for each in separators}
         self._separator = max(heads, key=lambda each: find_header(heads[each], known)[1])
         self.commas = self._separator == ord(",")

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -34,6 +34,23 @@ def hashing_files() -> Iterator[dict[Path, str]]:
     finally:
         _record.reset(token)
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def hashing_unless_begun() -> AbstractContextManager[object]:
+    """`hashing_files`, for work that may or may not be part of a run."""
+    return hashing_files() if _record.get() is None else nullcontext()
+
+
+def digest_of(path: Path) -> str:
+    """The hash that the run has of a file. It is taken now, if the run has not yet met it."""
+    record = _record.get()
+    assert record is not None
+    if (full := path.resolve()) not in record.files:
+        stamp, digest = _stamp(full), Future[str]()
+        digest.set_result(_digest_at(full, stamp))
+        record.files[full] = stamp, digest
+    _check(full, record.files[full][0])
+    return record.files[full][1].result()
 
 
 @contextmanager

@@ -41,6 +41,7 @@ ROLES: dict[str, tuple[str, ...]] = {
 """The usual names of each role, without spacing. The first that a table has is the one used."""
 
 KNOWN = frozenset(name for names in ROLES.values() for name in names)
+_FIGURES = re.compile(r"[-+.\d]*(?:[,;|\t][-+.\deE]*){2,}")
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 
 
@@ -67,10 +68,12 @@ def find_header(
     """The first row whose names are best `known`, and then has most words. Also those two."""
 
     def worth(text: str) -> int:
-        return max(map(known, (text, *forms(text))))
+        return max(map(known, {text, *forms(text)}))
 
     best = 0, (0, 0)
     for index, row in enumerate(head):
+        if len(row) == 1 and best[1][1] and _FIGURES.fullmatch(str(row[0])):
+            continue  # such as a line of a file that is split at the wrong separator
         filled = [cell for cell in row if cell not in (None, "")]
         words = [cell for cell in filled if isinstance(cell, str) and not is_number(cell)]
         # Only in a row with words, or the first, can a number be a line's name.

@@ -51,6 +51,12 @@ def record(
     readings[line] = Reading(table.title, line, kind, rows, years, mean, columns, (*table.notes,))
 
 
+def record_again(earlier: dict[str, Reading]) -> None:
+    """Say how lines were read by an earlier run, whose losses this one takes."""
+    if (readings := _readings.get()) is not None:
+        readings |= earlier
+
+
 def _use(table: DataTable, at: int, role: str | None) -> ColumnUse:
     clue = table.clues.get(at)
     cells = (cell for cell in table.first_cells(at) if cell not in (None, ""))

@@ -77,7 +77,9 @@ class DataTable:
         wanted = {squash(name) for name in (*self._names, *(h for _, h in self.stated.roles))}
 
         def known(text: str) -> int:
-            return 2 if text in wanted or text in KNOWN else int(bool(clues(text[:100])))
+            if text in wanted or text in KNOWN:
+                return 2
+            return int(any(map(str.isalpha, text)) and bool(clues(text[:100])))
 
         with self.place():
             self._source = open_source(table, known, encoding, self._names)
