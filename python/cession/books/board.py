@@ -7,7 +7,8 @@ from cession.books import styles
 from cession.books.flow import Flow
 from cession.books.page import Area, Block, Drawing, Page, Style
 from cession.studies.display import Output, Table, Value, places
-from cession.studies.renewal import Renewal
+from cession.studies.renewal import Renewal, RenewalOptimum
+from cession.studies.renewal.optimum import as_renewal
 from cession.studies.renewal.result import scores_of
 from cession.studies.renewal.towers import Tower, towers_of
 from cession.valuation import wording
@@ -32,12 +33,17 @@ _MEANINGS = (
 )
 
 
-def board_page(name: str, renewal: Renewal) -> Page:
+def board_page(name: str, result: Renewal | RenewalOptimum) -> Page:
     """The advice, the alternatives and their charts; then the treaties and their towers."""
-    board = _Board(name, renewal)
-    board.advice()
+    if isinstance(result, Renewal):
+        board, asked = _Board(name, result), None
+        board.advice(result.summary())
+    else:
+        renewal, asked = as_renewal(result)
+        board = _Board(name, renewal)
+        board.advice(result.summary(), result.frontier)
     board.flow.new_page()
-    board.programme()
+    board.programme(asked)
     return board.finish()
 
 
@@ -60,11 +66,11 @@ class _Board:
         self.names = [str(row[0]) for row in shown]
         self._charts: list[tuple[Drawing, Table]] = []
 
-    def advice(self) -> None:
-        """The first page."""
+    def advice(self, summary: str, frontier: Table | None = None) -> None:
+        """The first page. A frontier takes the place of the chart of result against capital."""
         flow, renewal = self.flow, self.renewal
         flow.row += 1
-        flow.paragraph(renewal.summary(), replace(styles.FINDING, size=12))
+        flow.paragraph(summary, replace(styles.FINDING, size=12))
         if count := len(renewal.warnings):
             notes = f"{count} warnings, which are" if count > 1 else "a warning, which is"
             flow.paragraph(f"This advice comes with {notes} on the next sheet.", styles.WARNING)
@@ -76,14 +82,19 @@ class _Board:
         flow.row += 1
         flow.paragraph(_MEANINGS.format(measure=renewal.measure, rate=rate), styles.NOTE)
         rows = self._height(0.5)
-        self._result_against_capital(flow.room_for_chart(rows))
+        if frontier:
+            self._frontier(frontier, flow.room_for_chart(rows))
+        else:
+            self._result_against_capital(flow.room_for_chart(rows))
         self._by_return_period(flow.room_for_chart(rows))
         flow.row += 1
 
-    def programme(self) -> None:
-        """The second page."""
+    def programme(self, asked: str | None) -> None:
+        """The second page, of the programme to ask for or else the best that has treaties."""
         renewal = self.renewal
-        name = next(each for each in self.names if each in renewal.treaties.column("alternative"))
+        bought = renewal.treaties.column("alternative")
+        if not (name := next((each for each in (asked, *self.names) if each in bought), None)):
+            return
         rows = tuple(row for row in renewal.treaties.rows if row[0] == name)
         title = f"The treaties of '{name}'"
         self._table(title, replace(renewal.treaties, rows=rows), ("treaty", *_TREATIES), "terms")
@@ -173,6 +184,16 @@ class _Board:
         labels = self._axis("Capital"), self._axis("Mean result")
         title = "Result against capital: higher and further left is better"
         self._draw(Drawing(title, "scatter", at, at, *labels, labelled=True), self.names, rows)
+
+    def _frontier(self, frontier: Table, at: Area) -> None:
+        blank: list[Value] = [None] * len(self.names)
+        rows = [[row["ceded_margin"], *blank, row["capital"]] for row in frontier.to_records()]
+        for place, row in enumerate(self.alternatives.to_records()):
+            rows.append([row["ceded_margin"], *blank[:place], row["capital"], *blank[place:]])
+        labels = self._axis("Ceded margin"), self._axis("Capital")
+        title = "The least capital for each margin: lower and further left is better"
+        drawing = Drawing(title, "scatter", at, at, *labels, labelled=True)
+        self._draw(drawing, [*self.names, "The frontier, at market prices"], rows)
 
     def _by_return_period(self, at: Area) -> None:
         rows: list[list[Value]] = [

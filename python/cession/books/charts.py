@@ -47,9 +47,10 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
         # Every other series of a tower is a gap.
         colour = {"color": SERIES[index // (1 + (plot.kind == "tower")) % len(SERIES)]}
         marker = {"type": "circle", "fill": colour, "border": colour}
+        is_named = bool(plot.labels) and any(plot.labels[index] or ())
         looks: dict[str, dict[str, object]] = {
             "line": {"line": {**colour, "width": 2}},
-            "scatter": {"marker": marker | ({"size": 10} if plot.labels else {})},
+            "scatter": {"marker": marker | ({"size": 10} if is_named else {})},
             "bar": {"fill": colour, "gap": 80},
             "tower": {"fill": colour, "gap": 30, "border": {"color": "#FFFFFF"}},
         }
@@ -121,7 +122,9 @@ def _labels(page: Page, drawing: Drawing) -> list[list[bool] | None]:
         least = max(sum(filter(None, bar)) for bar in zip(*sizes, strict=True)) / drawing.at.rows
     for at, own in zip(columns, sizes, strict=True):
         named = any(map(any, _block_at(page, source.row, at).values))
-        found.append([x is not None and x >= least for x in own] if named else None)
+        # The points of a curve share one name, in the legend.
+        curve = drawing.kind == "scatter" and own.count(None) < len(own) - 1
+        found.append([x is not None and x >= least and not curve for x in own] if named else None)
     return found
 
 

@@ -16,7 +16,7 @@ from cession.books.pages import result_page
 from cession.books.xlsx import write_pages
 from cession.errors import InputError, place
 from cession.model import checks
-from cession.studies.renewal import Renewal
+from cession.studies.renewal import Renewal, RenewalOptimum
 from cession.studies.result import Result
 from cession.tables import Grid, Inputs, read_sheets, with_data_option
 
@@ -31,7 +31,9 @@ def report_pages(
 ) -> list[Page]:
     """The sheets of a report: any pages for a board, the result, and the audit of its run."""
     pages = [result_page(_REPORT, result), audit_page(_AUDIT, study, inputs, overrides, result)]
-    return [board_page(_BOARD, result), *pages] if isinstance(result, Renewal) else pages
+    if isinstance(result, Renewal | RenewalOptimum):
+        return [board_page(_BOARD, result), *pages]
+    return pages
 
 
 def check_report(

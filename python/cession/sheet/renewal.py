@@ -3,10 +3,10 @@
 from cession.sheet.answers import answer, outputs
 from cession.sheet.arguments import Correlation, Data, Level, Lines, OutputName, Settings, Treaties
 from cession.sheet.declare import Answer, Check, worksheet_function
-from cession.studies.renewal import Renewal
+from cession.studies.renewal import Renewal, RenewalOptimum
 from cession.tables import Inputs
 
-__all__ = ["RENEWAL"]
+__all__ = ["OPT_RENEWAL", "RENEWAL"]
 
 _GROUP = "Renewal"
 
@@ -48,3 +48,42 @@ def RENEWAL(
     """
     inputs = Inputs(lines, correlation, treaties, settings, data)
     return answer("renewal", inputs, output, "value", level)
+
+
+@worksheet_function(
+    _GROUP,
+    Check(
+        {
+            "lines": [
+                ["line", "distribution", "mean", "sd", "premium"],
+                ["Motor", "normal", 700, 200, 1000],
+            ],
+            "treaties": [
+                ["treaty", "type", "share", "commission"],
+                ["Quota", "quota share", "0 to 1", 0.28],
+            ],
+            "settings": [["max_premium", 400]],
+        },
+        13.32171,
+        0.2,
+        "Closed form: the budget buys 40%, of 10% of 2.665214 sd less a margin of 720 - 700",
+    ),
+    outputs(RenewalOptimum, "value"),
+)
+def OPT_RENEWAL(
+    lines: Lines,
+    treaties: Treaties,
+    correlation: Correlation = None,
+    level: Level = None,
+    output: OutputName = None,
+    settings: Settings = None,
+    data: Data = None,
+) -> Answer:
+    """The value of the best terms to ask for, at the prices that the quotes imply.
+
+    Write each term to search as a range, such as 10 to 60, and leave that layer's price blank. The
+    output "terms" has the best terms, "round_terms" the nearest that a broker would quote, and
+    "frontier" the least capital for each ceded margin. "summary" gives the advice in words.
+    """
+    inputs = Inputs(lines, correlation, treaties, settings, data)
+    return answer("best-renewal", inputs, output, "value", level)

@@ -12,6 +12,7 @@ from cession.model.book import Model
 from cession.model.scenarios import Scenarios
 from cession.model.treaties import Layer, Treaty, price_column
 from cession.valuation import quotes
+from cession.valuation.alternatives import has_ranges
 from cession.valuation.cessions import Cessions, cede
 from cession.valuation.layout import Layout, layout
 from cession.valuation.price_curves import FAMILIES, POWER, Cover, Family, Parameters, fit
@@ -70,10 +71,10 @@ class Market:
     def towers(self) -> dict[Tower, list[tuple[Treaty, ...]]]:
         """Each quoted row once, after the treaties that inure to it where it first appears."""
         found: dict[Tower, dict[Treaty, tuple[Treaty, ...]]] = {}
-        for treaties in sorted(self.programmes, key=lambda own: any(map(is_searched, own))):
+        for treaties in sorted(self.programmes, key=has_ranges):
             plan = layout(self.model, treaties)
             for index, treaty in enumerate(treaties):
-                if isinstance(treaty, Layer) and price_column(treaty) and not is_searched(treaty):
+                if isinstance(treaty, Layer) and price_column(treaty) and not has_ranges([treaty]):
                     earlier = (_at_most(each) for each in treaties if each.inuring < treaty.inuring)
                     rows = found.setdefault(tower_of(plan, treaties, index), {})
                     row = replace(treaty, name="", alternative=None)
@@ -162,11 +163,6 @@ def check_settings(price_curve: str, min_rate_on_line: float) -> None:
     """Refuse an unknown family, or a rate that is not from 0 to 1."""
     checks.choice("price_curve", price_curve, tuple(FAMILIES))
     checks.number("min_rate_on_line (0.01 is 1%)", min_rate_on_line, least=0, below=1)
-
-
-def is_searched(treaty: Treaty) -> bool:
-    """Whether any of its terms is still open."""
-    return any(span.low < span.high for span in treaty.ranges().values())
 
 
 def tower_of(plan: Layout, treaties: Sequence[Treaty], index: int) -> Tower:

@@ -1,7 +1,7 @@
-"""A renewal: four quoted programmes, and which of them to buy."""
+"""A renewal: four quoted programmes, which of them to buy, and what to ask for instead."""
 
 from cession.books.examples import renewal_model as model
-from cession.books.formulas import Formula, call
+from cession.books.formulas import Ask, Formula, call
 from cession.books.layout import LEGEND, Book, Sheet
 from cession.books.styles import WHOLE
 
@@ -31,6 +31,14 @@ _TREATIES = {
     "capital_lost": "Capital lost if dropped",
     "reinsurer_deficit": "Reinsurer deficit",
 }
+_TERMS = {
+    "treaty": "Treaty",
+    "term": "Term",
+    "value": "Best value",
+    "round": "Round value",
+    "as_good_from": "As good from",
+    "as_good_to": "As good to",
+}
 _FORMATS = {
     **dict.fromkeys(("result", "one_in_10", "value"), _AMOUNT),
     **dict.fromkeys(("capital", "capital_saved", "capital_lost"), WHOLE),
@@ -45,14 +53,19 @@ def build(book: Book) -> None:
     sheet = book.sheet("Advice", [22, *[14] * 9], one_page=True)
     sheet.worksheet.set_portrait()
     details = book.sheet("Each treaty", [20, 12, 44, *[12] * 8], one_page=True)
+    search = book.sheet("Frontier", [22, *[14] * 9], one_page=True)
+    search.worksheet.set_portrait()
     lines = book.model_sheet("Lines", model.LINES, {"expense ratio": "0%"})
     correlation = book.model_sheet("Correlation", model.CORRELATION, "0.00")
     shares = dict.fromkeys(("rate on line", "share", "commission"), _SHARE)
-    treaties = book.model_sheet("Treaties", model.TREATIES, shares)
+    treaties = book.model_sheet("Treaties", model.WITH_RANGES, shares)
     settings = book.model_sheet("Settings", model.SETTINGS)
 
     def renewal(output: str) -> Formula:
         return call("RENEWAL", lines, treaties, correlation, output=output, settings=settings)
+
+    def best(output: str) -> Formula:
+        return call("OPT_RENEWAL", lines, treaties, correlation, output=output, settings=settings)
 
     sheet.title(
         "Which programme should we buy?",
@@ -73,6 +86,42 @@ def build(book: Book) -> None:
     details.title("Each treaty", "A quota share's margin is after its commission.")
     details.row += 1
     details.array(renewal("treaties"), _FORMATS, _TREATIES)
+    _frontier(book, search, best)
+
+
+def _frontier(book: Book, sheet: Sheet, best: Ask) -> None:
+    sheet.title(
+        "What should we have asked for?",
+        "The alternative Search, on the sheet Treaties, has ranges in place of terms. Its layers "
+        "are priced from the quotes, so a changed quote moves the answer and the frontier.",
+    )
+    sheet.row += 1
+    sheet.finding(best("summary"), 10)
+    sheet.warnings(best("warnings"), 10)
+    sheet.heading("The best terms")
+    sheet.array(best("round_terms"), _FINE, _TERMS)
+    sheet.heading("The frontier: the least capital for each margin")
+    frontier = best("frontier")
+    columns = {name: _ALTERNATIVES.get(name, name) for name in frontier.names()}
+    sheet.array(
+        frontier, _FORMATS | {name: _term_format(name) for name in frontier.names()[3:]}, columns
+    )
+    sheet.row += 1
+    points = book.keep(best("frontier_chart"), sheet.name)
+    sheet.chart(
+        "Capital against ceded margin: lower and further left is better",
+        points.column(0),
+        *map(points.column, range(1, points.area.columns)),
+        columns=10,
+        rows=20,
+        kind="scatter",
+        x_label="Ceded margin",
+        y_label="Capital",
+    )
+
+
+def _term_format(name: str) -> str:
+    return _SHARE if name.endswith("share") else _AMOUNT
 
 
 def _by_period(sheet: Sheet, table: Formula) -> None:

@@ -47,6 +47,23 @@ TREATIES: _Rows = [
     ["Motor XL", "Motor injury", "excess", "47 xs 3", None, None, 1.15, *[None] * 4],
     ["Quota", _PROPERTY, "quota share", *[None] * 4, 0.25, 0.335, 2, "Expiring"],
 ]
+_TO_SEARCH: list[dict[str, Any]] = [
+    {"treaty": "Fire low", "line": "Large fire", "attachment": "3 to 10", "exhaustion": 10},
+    {"treaty": "Storm low", "line": "Windstorm", "attachment": "10 to 50", "exhaustion": 50},
+    {"treaty": "Storm top", "line": "Windstorm", "attachment": 200, "limit": "0 to 100"},
+    {
+        **{"treaty": "Any quota", "line": _PROPERTY, "type": "quota share", "share": "0% to 40%"},
+        **{"commission": 0.335, "inuring": 2, "reinstatements": None},
+    },
+]
+_USUAL = {"type": "excess", "reinstatements": "1@100%", "alternative": "Search"}
+_COLUMNS = [*TREATIES[0], "attachment", "limit", "exhaustion"]
+WITH_RANGES: _Rows = [
+    _COLUMNS,
+    *([*row, None, None, None] for row in TREATIES[1:]),
+    *([(_USUAL | row).get(name) for name in _COLUMNS] for row in _TO_SEARCH),
+]
+"""The same, with one more alternative whose terms are to be searched."""
 SETTINGS: _Rows = [
     ["name", "value"],
     ["study", "renewal"],

@@ -1,10 +1,18 @@
 """What a search of a programme minimises, and the limits that it keeps to."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
+from typing import NamedTuple
 
 from cession.errors import InputError
 from cession.model import checks
+
+PLACED_TWICE = (
+    "whatever their terms within the ranges, treaties of equal inuring order cover some part of a "
+    "loss more than once. Lower the shares, part the layers, or give a higher order to one that "
+    "covers what the others leave"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +61,50 @@ class InfeasibleError(InputError):
     def __init__(self, cause: str, nearest: Mapping[str, float] | None = None) -> None:
         super().__init__(cause)
         self.nearest = dict(nearest or {})
+
+
+class Bound(NamedTuple):
+    """A figure is at most `most`. Its setting, `name`, is written as `sign` times that."""
+
+    name: str
+    most: float
+    sign: float = 1.0
+
+
+def eased(bounds: Sequence[Bound], least: Callable[[list[float]], float | None]) -> list[float]:
+    """Each bound in turn, eased as little as the earlier ones allow.
+
+    `least` takes the earlier bounds, and gives the least that the next figure can then be.
+    """
+    mosts: list[float] = []
+    for bound in bounds:
+        if (reached := least(mosts)) is None:
+            break
+        # Rounded outwards, so that the figure can be met as it is written.
+        written = float(Context(prec=7, rounding=ROUND_CEILING).create_decimal(reached))
+        mosts.append(written if reached > bound.most else bound.most)
+    return mosts
+
+
+def refusal(bounds: Sequence[Bound], mosts: Sequence[float], *, proven: bool) -> InfeasibleError:
+    """The error for bounds that can be met only when they are eased to `mosts`."""
+    widest: dict[str, Bound] = {}
+    for bound, most in zip(bounds, mosts, strict=False):
+        if most > widest.get(bound.name, bound).most:
+            widest[bound.name] = bound._replace(most=most)
+    if not widest:
+        return InfeasibleError("the limits leave too little room to search: ease one slightly")
+    given = {name: sign * most for name, most, sign in bounds}
+    nearest = {name: sign * most + 0.0 for name, most, sign in widest.values()}
+    asked = " and ".join(f"{name} of {given[name]:,.10g}" for name in nearest)
+    if len(given) > len(nearest):
+        asked += ", with the other limits kept"
+    values = " and ".join(f"{value:,.10g}" for value in nearest.values())
+    return InfeasibleError(
+        f"{'there are' if proven else 'the search found'} no terms within the ranges that meet "
+        f"{asked}. The nearest that can be met is {values}",
+        nearest,
+    )
 
 
 def check_rate(name: str, value: float) -> None:

@@ -20,6 +20,14 @@ from cession.valuation.estimate import Lead
 
 _CURVES = 8
 _NAMED = 6
+TERM_COLUMNS = (
+    Output("treaty", "Treaty", "text"),
+    Output("term", "Term", "text"),
+    *with_error("value", "Best value", "number"),
+    Output("low", "From", "number"),
+    Output("high", "To", "number"),
+    Output("edge", "On the edge", "text"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -96,20 +104,12 @@ class TreatyOptimum(Totals):
     @cached_property
     def terms(self) -> Table:
         """Each searched term. Its standard error comes from searching halves of the scenarios."""
-        columns = (
-            Output("treaty", "Treaty", "text"),
-            Output("term", "Term", "text"),
-            *with_error("value", "Best value", "number"),
-            Output("low", "From", "number"),
-            Output("high", "To", "number"),
-            Output("edge", "On the edge", "text"),
-        )
         names = self.best.problem.plan.names
         rows = tuple(
             (names[term.treaty], term.name, value, se, term.low, term.high, term.edge(value))
             for (term, value), se in zip(self.best.values(), self.best.errors, strict=True)
         )
-        return Table("Best terms", columns, rows)
+        return Table("Best terms", TERM_COLUMNS, rows)
 
     @cached_property
     def curve(self) -> Table | None:

@@ -14,7 +14,7 @@ from cession.model.scenarios import Scenarios
 from cession.studies.pricing.cautions import cautions
 from cession.studies.programme.goal import LEAST_TOTAL, Goal
 from cession.studies.search.figures import Figure, Question, Risk
-from cession.studies.search.terms import Term, searched_terms, treaties_at
+from cession.studies.search.terms import Term, label_of, searched_terms, treaties_at
 from cession.studies.search.terms import piles as piles
 from cession.studies.search.terms import share_of as share_of
 from cession.valuation.assets import (
@@ -193,7 +193,7 @@ class Problem:
 
     def label(self, term: Term) -> str:
         """A term's name for a reader."""
-        return f"{self.plan.names[term.treaty]} {term.name.replace('_', ' ')}"
+        return label_of(self.plan, term)
 
     def cessions(self, point: Floats) -> Cessions:
         """What the treaties cede with these terms."""

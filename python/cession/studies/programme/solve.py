@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Context
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +11,7 @@ from cession.model import Measure, Range, TVaR
 from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
 from cession.studies.programme.exact import Stakes
-from cession.studies.programme.goal import InfeasibleError
+from cession.studies.programme.goal import PLACED_TWICE, Bound, eased, refusal
 from cession.studies.programme.problem import Limit, Outcome, Problem, Quantity, assets_of
 from cession.studies.search.searcher import Searcher
 from cession.studies.search.terms import Term
@@ -139,36 +138,16 @@ class _Solver:
         problem = self.problem
         if self.minimize(problem.objective, ()) is None:
             problem.outcome(np.array([term.low for term in problem.terms]))
-            raise InputError(
-                "whatever their terms within the ranges, treaties of equal inuring order cover "
-                "some part of a loss more than once. Lower the shares, part the layers, or give "
-                "a higher order to one that covers what the others leave",
-                "Treaties",
-            )
-        kept: list[Limit] = []
-        eased: dict[str, Limit] = {}
-        for limit in problem.limits:
-            if (found := self.minimize(limit.quantity, kept)) is None:
-                break
-            least = problem.outcome(found.point).value(limit.quantity)
-            # Rounded outwards, so that the figure can be met as it is written.
-            most = float(Context(prec=7, rounding=ROUND_CEILING).create_decimal(least))
-            kept.append(limit._replace(most=max(most, limit.most)))
-            if least > max(limit.most, eased.get(limit.name, limit).most):
-                eased[limit.name] = kept[-1]
-        if not eased:
-            raise InfeasibleError("the limits leave too little room to search: ease one slightly")
-        nearest = {name: limit.sign * limit.most + 0.0 for name, limit in eased.items()}
-        asked = " and ".join(f"{name} of {getattr(problem.goal, name):,.10g}" for name in nearest)
-        if len({limit.name for limit in problem.limits}) > len(nearest):
-            asked += ", with the other limits kept"
-        finding = "there are" if self.stakes and self.convex else "the search found"
-        values = " and ".join(f"{value:,.10g}" for value in nearest.values())
-        raise InfeasibleError(
-            f"{finding} no terms within the ranges that meet {asked}. "
-            f"The nearest that can be met is {values}",
-            nearest,
-        )
+            raise InputError(PLACED_TWICE, "Treaties")
+
+        def least(mosts: Sequence[float]) -> float | None:
+            kept = [x._replace(most=most) for x, most in zip(problem.limits, mosts, strict=False)]
+            quantity = problem.limits[len(mosts)].quantity
+            found = self.minimize(quantity, kept)
+            return problem.outcome(found.point).value(quantity) if found else None
+
+        bounds = [Bound(limit.name, limit.most, limit.sign) for limit in problem.limits]
+        raise refusal(bounds, eased(bounds, least), proven=bool(self.stakes and self.convex))
 
     def _unit(self, limit: Limit) -> float:
         return 1.0 if limit.name == "min_retention" else self.size

@@ -23,6 +23,7 @@ from cession.studies.programme.trial import (
     require_means,
     with_error,
 )
+from cession.studies.search.terms import edge_warning
 from cession.valuation.alternatives import NO_TREATY, programmes_of
 from cession.valuation.assets import Standards, lower_bound
 from cession.valuation.cessions import ExcessiveCessionError
@@ -128,14 +129,7 @@ def cautions(outcome: Outcome) -> tuple[str, ...]:
 
 def edge_warnings(best: Best, *, natural: bool = True) -> tuple[str, ...]:
     """Names the terms on an edge. `natural` counts those at 0 or at a whole share too."""
-    found, may_widen = [], False
-    for term, value in best.values():
-        narrow = value != 0 and (term.name, value) != ("share", 1)
-        if (edge := term.edge(value)) and (natural or narrow):
-            found.append(f"{best.problem.label(term)} ({edge} end)")
-            may_widen |= narrow
-    advice = " A wider range may do better." if may_widen else ""
-    return (f"The optimum is on the edge of its range: {', '.join(found)}.{advice}",) * bool(found)
+    return edge_warning(best.problem.plan, best.values(), natural=natural)
 
 
 def _solve_each(problems: Mapping[str, Problem]) -> tuple[dict[str, Best], list[str]]:

@@ -1,12 +1,13 @@
 """What a renewal finds."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from cession.studies.display import Chart, Output, Table
-from cession.studies.renewal import tables
+from cession.studies.renewal import curves, tables
 from cession.studies.renewal.advice import advice
+from cession.studies.renewal.prices import Prices
 from cession.studies.renewal.reinsurer import Reinsurer
 from cession.studies.renewal.scores import Score
 from cession.studies.result import Result
@@ -29,7 +30,7 @@ class Renewal(Result):
         Output("measure", "Risk measure", "text"),
         Output("scenarios", "Scenarios", "count"),
     )
-    TABLES = ("alternatives", "treaties", "return_periods", "reinsurer")
+    TABLES = ("alternatives", "treaties", "return_periods", "reinsurer", "price_curves", "families")
 
     best: str
     value: float
@@ -56,7 +57,7 @@ class Renewal(Result):
     measure: str
     scenarios: int
     _scores: Sequence[Score]
-    _sources: Mapping[tuple[str, str], str]
+    _prices: Prices
     _reinsurer: Reinsurer | None
 
     @cached_property
@@ -67,7 +68,7 @@ class Renewal(Result):
     @cached_property
     def treaties(self) -> Table:
         """Each treaty of each alternative: its terms, its cost and what it does."""
-        return tables.treaties_table(self._scores, self._sources)
+        return tables.treaties_table(self._scores, self._prices.sources)
 
     @cached_property
     def return_periods(self) -> Table:
@@ -79,6 +80,16 @@ class Renewal(Result):
         """With the reinsurer's own book: its least premium, and how the quote divides the gain."""
         return self._reinsurer.table(self._scores) if self._reinsurer else None
 
+    @cached_property
+    def price_curves(self) -> Table | None:
+        """Each quote beside the curve of its tower, where there are enough quotes for one."""
+        return curves.fit_table(self._prices.market)
+
+    @cached_property
+    def families(self) -> Table | None:
+        """The price of each layer that has no quote, by each family of curves."""
+        return curves.families_table(self._prices.market, self._prices.unquoted)
+
     def summary(self) -> str:
         return " ".join(advice(self._scores, self.money))
 
@@ -87,6 +98,7 @@ class Renewal(Result):
         return (
             Chart("Value against no treaty", "alternatives", "alternative", ("value",), kind="bar"),
             Chart(self.return_periods.title, "return_periods", "return_period", names, "Result"),
+            *curves.fit_charts(self.price_curves),
         )
 
     def held_bytes(self) -> int:

@@ -27,6 +27,7 @@ from cession.valuation.alternatives import (
 from cession.valuation.assets import Standards, require_finite
 from cession.valuation.buyer import buyer_of, own_lines, premium_and_expenses
 from cession.valuation.cessions import reach
+from cession.valuation.market import Market, check_settings
 from cession.valuation.tails import doubts
 from cession.valuation.years import years_of
 
@@ -43,6 +44,8 @@ def renewal(
     measure: Measure = DEFAULT_MEASURE,
     cost_of_capital: float = COST_OF_CAPITAL,
     loading: float = 0.0,
+    price_curve: str = "power",
+    min_rate_on_line: float = 0.0,
     reinsurer_measure: Measure | None = None,
     reinsurer_cost_of_capital: float | None = None,
     simulation: Simulation = DEFAULT_SIMULATION,
@@ -64,6 +67,11 @@ def renewal(
         The buyer's yearly rate on its capital.
     loading
         The part added to the fair deposit of a treaty that nothing else prices.
+    price_curve
+        How a layer with no quote is priced from the quotes on the same lines and basis: `power`,
+        `wang`, `proportional hazard` or `loss on line`.
+    min_rate_on_line
+        The least rate on line that such a layer is given.
     reinsurer_measure, reinsurer_cost_of_capital
         For the table `reinsurer`, where they are not the buyer's.
     simulation
@@ -80,9 +88,12 @@ def renewal(
     standards = Standards(measure, reinsurer_measure or measure)
     theirs = cost_of_capital if reinsurer_cost_of_capital is None else reinsurer_cost_of_capital
     check_rate("reinsurer_cost_of_capital", theirs if theirs != cost_of_capital else 0)
-    programmes, warnings = _fixed(programmes_of(alternatives, _UNNAMED))
-    basis = basis_for(model, programmes, standards, cost_of_capital, loading, simulation)
-    prices = priced(basis, programmes)
+    check_settings(price_curve, min_rate_on_line)
+    everything = programmes_of(alternatives, _UNNAMED)
+    programmes, warnings = _fixed(everything)
+    basis = basis_for(model, everything, standards, cost_of_capital, loading, simulation)
+    market = Market(model, basis.scenarios, [*everything.values()], price_curve, min_rate_on_line)
+    prices = priced(basis, programmes, market)
     reinsurer = Reinsurer(standards.reinsurer, theirs) if model.with_role("reinsurer") else None
     for treaties in programmes.values() if reinsurer else ():
         require_finite(model, treaties, standards)
@@ -129,9 +140,9 @@ def scored(basis: Basis, prices: Prices, reinsurer: Reinsurer | None = None) -> 
         cost_of_capital=basis.cost_of_capital,
         measure=str(basis.measure),
         scenarios=len(basis.scenarios),
-        warnings=tuple(dict.fromkeys([*prices.warnings, *_doubts(basis, scores)])),
+        warnings=tuple(dict.fromkeys([*prices.warnings, *doubts_of(basis, scores)])),
         _scores=scores,
-        _sources=prices.sources,
+        _prices=prices,
         _reinsurer=reinsurer,
         **fields_of(lead=lead, **{each.name: getattr(best, each.name) for each in FIGURES}),
     )
@@ -149,7 +160,8 @@ def _fixed(programmes: Programmes) -> tuple[Programmes, list[str]]:
     return fixed, [f"'{name}' is left out, since it has ranges. {search}" for name in ranged]
 
 
-def _doubts(basis: Basis, scores: Sequence[Score]) -> list[str]:
+def doubts_of(basis: Basis, scores: Sequence[Score]) -> list[str]:
+    """What the years and the model leave in doubt about these scores."""
     model, scenarios, lines = basis.model, basis.scenarios, own_lines(basis.model)
     found = [*scenarios.warnings, *scenarios.thin_tail(basis.measure, basis.gross.losses)]
     found += doubts(model, lines, basis.measure) or moments.unreliable_errors(model, lines)

@@ -65,9 +65,13 @@ class Question:
         held = self.plan.held_by([risk.party for risk in self.risks if risk.event])
         return tuple(each for each in held if self.plan.strands[each].line in self.plan.claim_lines)
 
+    def treaties_at(self, point: Sequence[float]) -> tuple[Treaty, ...]:
+        """The treaties with these terms."""
+        return treaties_at(self.treaties, self.terms, point)
+
     def cessions(self, scenarios: Scenarios, point: Sequence[float]) -> Cessions:
         """What the treaties cede with these terms, and what they cost."""
-        treaties, largest = treaties_at(self.treaties, self.terms, point), [self.event]
+        treaties, largest = self.treaties_at(point), [self.event]
         found = cede(
             self.model,
             scenarios,
@@ -79,10 +83,8 @@ class Question:
 
     def admitted(self, scenarios: Scenarios, point: Sequence[float]) -> Cessions | None:
         """The same, or None for terms that cannot stand."""
-        if self.plan.meetings:
-            treaties = treaties_at(self.treaties, self.terms, point)
-            if placed_twice(self.plan, treaties, self.terms):
-                return None
+        if self.plan.meetings and placed_twice(self.plan, self.treaties_at(point), self.terms):
+            return None
         try:
             return self.cessions(scenarios, point)
         except (ExcessiveCessionError, UnpricedError):

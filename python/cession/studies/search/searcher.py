@@ -19,6 +19,7 @@ from cession.model.scenarios import Scenarios
 from cession.studies.search.box import MOST_TERMS, Task
 from cession.studies.search.figures import Question
 from cession.studies.search.valuer import valuer_of
+from cession.valuation.cessions import Cessions
 from cession.valuation.subsets import take
 
 _SKETCH, _CLOSE = 2_500, 10_000
@@ -43,6 +44,11 @@ class Point(NamedTuple):
     figures: list[float] | None
     excess: float
 
+    @property
+    def stands(self) -> bool:
+        """Whether the treaties can apply together and have prices, whatever the limits."""
+        return self.excess < _CLASH
+
 
 class Answer(NamedTuple):
     """The best terms or else the nearest to the limits, the frontier, and the trials it took."""
@@ -59,6 +65,7 @@ class Searcher:
         limits.within("terms to search", len(question.terms), MOST_TERMS)
         self.question, self.scenarios = question, scenarios
         self._whole = valuer_of(question, scenarios)
+        self._last: tuple[bytes | None, Cessions | None] = None, None
 
     def task(self, objective: int, bounds: Sequence[tuple[int, float, float]] = ()) -> Task:
         """The least of one figure, with others held within bounds."""
@@ -73,8 +80,8 @@ class Searcher:
     def find(self, task: Task) -> Answer:
         """Search, and make sure that the plain route gives the same figures for the answer."""
         found = self._run(task)
-        stands = self._whole and found.best.excess < _CLASH
-        if stands and not _agree(found.best.figures, self._plain(found.best.values)):
+        best = found.best
+        if self._whole and best.stands and not _agree(best.figures, self._plain(best.values)):
             self._whole = None
             return self._run(task)
         return found
@@ -87,6 +94,13 @@ class Searcher:
             return Searcher(self.question, other)._run(task).best
         levels = [(each, 0) for each in (*self._valuers[1:], self._whole)]
         return Point(*engine.search(task, levels, len(levels) > 1, weights)[0])
+
+    def cessions(self, point: Sequence[float]) -> Cessions | None:
+        """What some terms cede and cost by the plain route, or None if they cannot stand."""
+        key = np.array(point).tobytes()
+        if self._last[0] != key:
+            self._last = key, self.question.admitted(self.scenarios, point)
+        return self._last[1]
 
     def score(self, points: Sequence[Sequence[float]]) -> list[list[float] | None]:
         """The figures of some terms on all the years, or None for those that cannot stand."""
@@ -122,7 +136,7 @@ class Searcher:
         return lambda point: self._plain(point, scenarios)
 
     def _plain(self, point: Sequence[float], on: Scenarios | None = None) -> list[float] | None:
-        cessions = self.question.admitted(on or self.scenarios, point)
+        cessions = self.question.admitted(on, point) if on else self.cessions(point)
         return self.question.values(cessions) if cessions else None
 
     @cached_property

@@ -36,6 +36,25 @@ class Term(NamedTuple):
         )
 
 
+def label_of(plan: Layout, term: Term) -> str:
+    """A term's name for a reader."""
+    return f"{plan.names[term.treaty]} {term.name.replace('_', ' ')}"
+
+
+def edge_warning(
+    plan: Layout, values: Sequence[tuple[Term, float]], *, natural: bool
+) -> tuple[str, ...]:
+    """Names the terms on an edge. `natural` counts those at 0 or at a whole share too."""
+    found, may_widen = [], False
+    for term, value in values:
+        narrow = value != 0 and (term.name, value) != ("share", 1)
+        if (edge := term.edge(value)) and (natural or narrow):
+            found.append(f"{label_of(plan, term)} ({edge} end)")
+            may_widen |= narrow
+    advice = " A wider range may do better." if may_widen else ""
+    return (f"The optimum is on the edge of its range: {', '.join(found)}.{advice}",) * bool(found)
+
+
 def searched_terms(treaties: Sequence[Treaty]) -> tuple[Term, ...]:
     """The terms that have a range. A premium cannot follow any of them but the share."""
     terms = []

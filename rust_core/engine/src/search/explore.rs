@@ -5,7 +5,7 @@ use super::aim::{Aim, Score};
 use super::trials::{Dice, Place, Trials, distance, moved};
 use crate::Result;
 
-const SWEEP_STEPS: usize = 16;
+pub const SWEEP_STEPS: usize = 16;
 const LATTICE: f64 = 64.0;
 /// Dips are told apart among so many of the best trials.
 const CANDIDATES: usize = 1500;
@@ -52,12 +52,17 @@ pub fn dips(trials: &Trials, aim: &Aim, count: usize) -> Vec<usize> {
 
 /// Moves each start to the best node of one whole axis after another. Where the axes hardly bear
 /// on each other, as with layers on different lines, this finds the best dip at little cost.
-pub fn sweep(trials: &mut Trials, mut starts: Vec<(&Aim, usize)>, rounds: usize) -> Result<()> {
+pub fn sweep(
+    trials: &mut Trials,
+    mut starts: Vec<(&Aim, usize)>,
+    steps: usize,
+    rounds: usize,
+) -> Result<()> {
     for _ in 0..rounds {
         let before: Vec<usize> = starts.iter().map(|start| start.1).collect();
         for (index, axis) in trials.axes.iter().enumerate() {
             let line = |&(_, at): &(&Aim, usize)| {
-                axis.nodes(SWEEP_STEPS).map(|to| moved(&trials[at].place, index, to)).collect()
+                axis.nodes(steps).map(|to| moved(&trials[at].place, index, to)).collect()
             };
             let lines = starts.iter().map(line).collect();
             for ((aim, at), line) in starts.iter_mut().zip(trials.visit_each(lines)?) {

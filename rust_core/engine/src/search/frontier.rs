@@ -2,8 +2,8 @@
 
 use super::aim::{Aim, Limit, Objective, Plane};
 use super::descend::{Pace, descend};
-use super::explore;
 use super::trials::Trials;
+use super::{ROUGHLY, explore};
 use crate::Result;
 
 /// At each end, the other figure has this weight: it breaks ties, and cuts off a flat stretch.
@@ -12,7 +12,7 @@ const TIE: f64 = 1e-3;
 const APART: f64 = 2e-3;
 /// The last step for a point of the frontier, as a part of each range.
 const FINEST: f64 = 1.0 / 512.0;
-const FINEST_JAGGED: f64 = 1.0 / 4096.0;
+const FINEST_JAGGED: f64 = 1.0 / 2048.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Frontier {
@@ -94,18 +94,32 @@ fn on(plane: Plane, trials: &Trials, index: usize) -> [f64; 2] {
 /// Takes each aim down its best dips, and again wherever another aim's trials did better.
 fn improve(trials: &mut Trials, aims: &[Aim], pace: Pace) -> Result<()> {
     let size = trials.axes.len().max(1);
+    let bests =
+        |trials: &Trials| aims.iter().map(|aim| (aim, trials.best(aim))).collect::<Vec<_>>();
     if pace.first {
-        let starts = aims.iter().map(|aim| (aim, trials.best(aim))).collect();
-        explore::sweep(trials, starts, if size > 3 { 2 } else { 1 })?;
+        explore::sweep(trials, bests(trials), explore::SWEEP_STEPS, if size > 3 { 2 } else { 1 })?;
     }
     let width = (trials.budget / (2000 * size)).clamp(1, 5);
-    let dips = |aim| explore::dips(trials, aim, width).into_iter().map(move |dip| (aim, dip));
-    let mut starts: Vec<_> = aims.iter().flat_map(dips).collect();
+    let mut pace = pace;
+    if width > 1 {
+        let dips = |aim| explore::dips(trials, aim, width).into_iter().map(move |dip| (aim, dip));
+        let starts = aims.iter().flat_map(dips).collect();
+        descend(trials, starts, pace.to(ROUGHLY))?;
+        // Jagged figures have pits that are narrower than the first lattice.
+        if pace.jagged {
+            explore::sweep(trials, bests(trials), 4 * explore::SWEEP_STEPS, 1)?;
+            explore::evolve_together(trials, aims, trials.budget * aims.len() / 64)?;
+            let dips = |aim| explore::dips(trials, aim, 2).into_iter().map(move |dip| (aim, dip));
+            let starts = aims.iter().flat_map(dips).collect();
+            descend(trials, starts, pace.from(4.0 * ROUGHLY).to(ROUGHLY / 2.0))?;
+        }
+        pace = pace.from(ROUGHLY);
+    }
     let mut ended = vec![];
     for _ in 0..1 + width.min(2) {
+        let mut starts = bests(trials);
+        starts.retain(|(_, best)| !ended.contains(best));
         ended.extend(descend(trials, starts, pace)?);
-        let bests = aims.iter().map(|aim| (aim, trials.best(aim)));
-        starts = bests.filter(|(_, best)| !ended.contains(best)).collect();
     }
     Ok(())
 }

@@ -129,7 +129,7 @@ impl Search<'_> {
         let width = (trials.budget / (200 * self.axes.len().max(1))).clamp(2, 16);
         if self.explore {
             let swept = starts(trials, width / 2);
-            explore::sweep(trials, swept, if pace.first { 3 } else { 1 })?;
+            explore::sweep(trials, swept, explore::SWEEP_STEPS, if pace.first { 3 } else { 1 })?;
             if pace.first || self.jagged {
                 let finely = pace.finest < ROUGHLY;
                 let part = if finely && !self.limits.is_empty() { 2 } else { 6 };

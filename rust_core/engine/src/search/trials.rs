@@ -16,6 +16,9 @@ pub type Misfit<'a> = &'a (dyn Fn(&[f64]) -> f64 + Sync);
 /// The place of an axis that is dropped: just past its end, so that evolution can stray there.
 pub const DROPPED: f64 = 1.125;
 
+/// A place so near an end differs from it only by rounding.
+const AT_END: f64 = 1e-11;
+
 pub trait Scorer {
     fn score(&mut self, points: &[Vec<f64>], control: &Control) -> Result<Vec<Figures>>;
 }
@@ -45,8 +48,12 @@ impl Axis {
     /// The nearest place that there is.
     pub fn admit(&self, place: f64) -> f64 {
         let dropped = self.may_drop && place > (1.0 + DROPPED) / 2.0;
-        // Adding 0 turns -0 into 0, which is the same place.
-        if dropped { DROPPED } else { place.clamp(0.0, 1.0) + 0.0 }
+        match place {
+            _ if dropped => DROPPED,
+            _ if place < AT_END => 0.0,
+            _ if place > 1.0 - AT_END => 1.0,
+            _ => place,
+        }
     }
 
     /// The places that cut it into equal steps, and that of doing without.
