@@ -5,17 +5,30 @@ from numpy.typing import NDArray
 
 from cession.model.terms import Terms
 
-__all__ = ["above", "cede", "combine", "dot", "snap"]
+__all__ = ["above", "account", "cede", "combine", "dot", "snap"]
+
+_Floats = NDArray[np.float64]
 
 def cede(
-    annual: NDArray[np.float64],
-    claims: Sequence[tuple[Sequence[int], NDArray[np.uint64], NDArray[np.float64]]],
+    book: tuple[
+        _Floats,
+        Sequence[tuple[Sequence[int], NDArray[np.uint64], _Floats]],
+        Sequence[_Floats | None],
+        Sequence[tuple[int, _Floats, _Floats, tuple[_Floats, _Floats] | None]],
+    ],
     treaties: Sequence[Terms],
     steps: Sequence[tuple[str, int, Sequence[int], bool, bool]],
     totals: Sequence[Sequence[int]],
     largest: Sequence[Sequence[int]],
     into: NDArray[np.float64],
 ) -> tuple[int, int] | None: ...
+def account(
+    treaty: Terms,
+    deposit: float,
+    ceded: _Floats,
+    before: _Floats | None,
+    reinstated: _Floats | None,
+) -> tuple[_Floats, _Floats]: ...
 def combine(
     terms: Sequence[tuple[float, NDArray[np.float64]]], count: int
 ) -> NDArray[np.float64]: ...

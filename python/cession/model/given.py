@@ -1,5 +1,6 @@
 """The lines that come from the user's own years. Those years hold for all of them together."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from cession import limits
 from cession._engine import losses as engine
 from cession.model.book import Model
 from cession.model.checks import Floats
+from cession.model.dated import DatedClaims
 from cession.model.losses import EventRates, Sample, YearEvents
 from cession.model.scenarios import Claims
 from cession.model.sources import Keeping, Positions, Wanted
@@ -46,9 +48,14 @@ class Given:
         found = []
         for lines in groups:
             if wanted := keeping.of(lines):
-                starts, sizes = _by_year([self._tables[line] for line in lines], self.years)
+                tables = [self._tables[line] for line in lines]
+                starts, sizes = _by_year(tables, self.years)
                 order = np.arange(self.years, dtype=np.uint64) if years is None else years
-                found.append(picked(lines, starts, sizes, order, wanted, room))
+                if (dates := _dates(tables)) is None:
+                    found.append(picked(lines, starts, sizes, order, wanted, room))
+                else:
+                    every = DatedClaims(lines, starts, sizes, -math.inf, dates)
+                    found.append(every.picked(order, wanted, room))
                 room -= found[-1].sizes.size
         return found
 
@@ -70,6 +77,22 @@ def _by_year(tables: Sequence[YearEvents], years: int) -> tuple[Positions, Float
     first = (year, event, np.zeros(len(order)))
     starts, sizes = engine.by_year([first, *columns], years, limits.VALUES)
     return starts, sizes[1:]
+
+
+def _dates(tables: Sequence[YearEvents]) -> Floats | None:
+    """The part of the year gone at each of those claims, if every row has a day."""
+    if len(days := [table.day for table in tables if table.day is not None]) < len(tables):
+        return None
+    year, day = np.concatenate([table.year for table in tables]), np.concatenate(days)
+    if tables[0].event is not None:
+        # An event dates from its first row.
+        event = np.concatenate([table.event for table in tables])
+        order = np.lexsort((day, event, year))
+        year, event, day = year[order], event[order], day[order]
+        first = np.r_[True, (np.diff(year) != 0) | (event[1:] != event[:-1])]
+        year, day = year[first], day[first]
+    dates: Floats = np.minimum(day[np.lexsort((day, year))] / 365, 1.0)
+    return dates
 
 
 def unjoined(model: Model) -> tuple[str, ...]:

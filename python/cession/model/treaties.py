@@ -1,21 +1,36 @@
 """Treaties and their terms."""
 
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, ClassVar
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any, ClassVar, Self
 
 from cession.errors import InputError
 from cession.model import checks
-from cession.model.terms import Basis, Range, Term, Terms, ends
+from cession.model.clauses import (
+    Corridor,
+    EventLimit,
+    Franchise,
+    IndexClause,
+    LossRatioCap,
+    LossRatios,
+    NoClaimsBonus,
+    ProfitCommission,
+    ReinstatementTime,
+    RiskLimit,
+    SlidingCommission,
+    Swing,
+)
+from cession.model.clauses.base import Clauses, part
+from cession.model.terms import Basis, Clause, Range, Term, Terms, ends
 
-__all__ = ["Excess", "QuotaShare", "Range", "StopLoss", "Treaty", "ends", "price_column"]
+__all__ = ["Excess", "QuotaShare", "Range", "StopLoss", "Surplus", "Treaty", "ends", "price_column"]
 
 _MOST_REINSTATEMENTS = 1_000_000
 _PRICES = ("premium", "rate_on_line", "rate")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Treaty:
+class Treaty(Clauses):
     """What all treaties have.
 
     `lines` are the lines covered, or other treaties for a retrocession; none means every subject
@@ -26,6 +41,8 @@ class Treaty:
     A quote is one of `premium`, the deposit for the share ceded; `rate`, that deposit over share
     times the premium of the lines covered; and a layer's `rate_on_line`. With no quote, `loading`
     is the part added to the fair deposit. `brokerage` is the broker's part of the premium.
+
+    Each type also takes, by keyword, the clauses that the manual's page on treaty terms lists.
     """
 
     basis: ClassVar[Basis]
@@ -70,6 +87,35 @@ class Treaty:
         _check_part("brokerage", checks.number("brokerage", self.brokerage))
         checks.number("brokerage", self.brokerage, below=1)
 
+    def _settle_clauses(self) -> None:
+        """Check the clauses, once the treaty's own terms are known to be sound."""
+        found = {each.name: each for each in self.stated()}
+        for clause in found.values():
+            for rival in found.keys() & clause.excludes:
+                cause = f"a treaty cannot have both {clause.name} and {rival}"
+                raise InputError(cause, column=rival)
+        back = getattr(self, "commission", 0.0) + sum(x.most_returned for x in found.values())
+        if back + self.brokerage >= 1:
+            raise InputError("commission and brokerage together take the whole premium")
+        object.__setattr__(self, "_clauses", tuple(found.values()))
+
+    @property
+    def clauses(self) -> tuple[Clause, ...]:
+        """Its terms beyond the share and amounts."""
+        found: tuple[Clause, ...] = vars(self).get("_clauses", ())
+        return found
+
+    def without_clauses(self) -> Self:
+        """The same share and amounts, however those are stated, with nothing more."""
+        parts = (each for each in type(self).__mro__ if not issubclass(each, Treaty))
+        names = {name for each in parts for name in getattr(each, "__dataclass_fields__", ())}
+        blank = {x.name: x.default for x in fields(self) if x.name in names - {"stated_as"}}
+        return replace(self, **blank)  # type: ignore[arg-type]
+
+    def smallest_claim(self) -> float | None:
+        """The size above which it can tell one claim from a year's total, at any of its terms."""
+        return None
+
     def _most_limits(self) -> float:
         """How many times its limit the treaty can pay in a year."""
         return 1.0
@@ -84,29 +130,80 @@ class Treaty:
         return {name: term for name, term in terms if isinstance(term, Range)}
 
 
-@dataclass(frozen=True)
-class QuotaShare(Treaty):
-    """Cedes `share` of every loss. `commission` is the part of the premium handed back."""
+@dataclass(frozen=True, kw_only=True)
+class Proportional(
+    ProfitCommission,
+    SlidingCommission,
+    LossRatioCap,
+    Corridor,
+    EventLimit,
+    Treaty,
+):
+    """Shares premium and loss alike. `commission` is the part of the premium handed back."""
 
-    basis: ClassVar[Basis] = "quota"
-    share: Term
-    _: KW_ONLY
     commission: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_part("share", self.share)
-        _check_part("commission", checks.number("commission", self.commission))
+        part("commission", self.commission)
         checks.number("commission", self.commission, below=1)
-        if self.commission + self.brokerage >= 1:
-            raise InputError("commission and brokerage together take the whole premium")
+        self._settle_clauses()
 
-    def engine_form(self) -> Terms:
-        return Terms(self.basis, ends(self.share)[0], commission=self.commission)
+    def _terms(self, share: Term) -> Terms:
+        commission = self.commission or self._lowest_commission()
+        return Terms(self.basis, ends(share)[0], commission=commission, clauses=self.clauses)
 
 
 @dataclass(frozen=True)
-class Layer(Treaty):
+class QuotaShare(Proportional):
+    """Cedes `share` of every loss. `commission` is the part of the premium handed back."""
+
+    basis: ClassVar[Basis] = "quota"
+    share: Term
+
+    def __post_init__(self) -> None:
+        _check_part("share", self.share)
+        super().__post_init__()
+
+    def engine_form(self) -> Terms:
+        return self._terms(self.share)
+
+    def smallest_claim(self) -> float | None:
+        return self.event_limit and self.event_limit / (ends(self.share)[1] or 1.0)
+
+
+@dataclass(frozen=True)
+class Surplus(RiskLimit, Proportional):
+    """Cedes the part of each risk above `retention`, and that part of its premium and claims.
+
+    It takes at most `surplus_lines` times the retention, or all with None. `share` is the part of
+    the treaty that is placed. Its lines are risk profiles, or have a `sum_insured`.
+    """
+
+    basis: ClassVar[Basis] = "risk"
+    retention: Term
+    surplus_lines: Term | None
+    share: Term = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("retention", "surplus_lines"):
+            if name == "retention" or self.surplus_lines is not None:
+                for value in _values(getattr(self, name)):
+                    checks.number(name, value, above=0 if name == "retention" else None, least=0)
+        _check_part("share", self.share)
+        super().__post_init__()
+
+    def engine_form(self) -> Terms:
+        line, lines = ends(self.retention)[0], ends(self.surplus_lines)[0]
+        return self._terms(self.share)._replace(attachment=line, limit=lines * line)
+
+    def smallest_claim(self) -> float | None:
+        limits = (each for each in (self.event_limit, self.risk_limit) if each is not None)
+        return min(limits, default=None)
+
+
+@dataclass(frozen=True)
+class Layer(NoClaimsBonus, ProfitCommission, Swing, Franchise, Treaty):
     """Cedes `share` of a loss above `attachment`, up to `limit`.
 
     `exhaustion` is the top of the layer, in place of `limit`. `rate_on_line` is the deposit over
@@ -141,6 +238,16 @@ class Layer(Treaty):
             raise InputError(cause, column="rate_on_line")
         super().__post_init__()
 
+    def _settle_clauses(self) -> None:
+        super()._settle_clauses()
+        for name, span in self.ranges().items():
+            if self.swing_loading is not None and span.low < span.high:
+                raise InputError(
+                    f"a swing rating is a quote for one layer, so its {name} cannot be searched. "
+                    "Give each quote as an alternative",
+                    column="swing_loading",
+                )
+
     def _width(self) -> Term | None:
         if self.exhaustion is None:
             return self.limit
@@ -152,18 +259,22 @@ class Layer(Treaty):
         limit = ends(self.limit)[0]
         if self.exhaustion is not None:
             limit = ends(self.exhaustion)[0] - attachment
-        return Terms(self.basis, share, attachment, limit)
+        return Terms(self.basis, share, attachment, limit, clauses=self.clauses)
 
 
 @dataclass(frozen=True)
-class StopLoss(Layer):
+class StopLoss(LossRatios, Layer):
     """Cedes `share` of the year's loss above `attachment`, up to `limit` or to `exhaustion`."""
 
     basis: ClassVar[Basis] = "year"
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._settle_clauses()
+
 
 @dataclass(frozen=True)
-class Excess(Layer):
+class Excess(LossRatioCap, Corridor, ReinstatementTime, IndexClause, Layer):
     """Cedes `share` of each claim or event above `attachment`, up to `limit` or to `exhaustion`.
 
     Amounts are for the whole layer. `reinstatements` of None is unlimited and free.
@@ -197,6 +308,10 @@ class Excess(Layer):
                 "there are reinstatement rates but no reinstatements: give their number",
                 column="reinstatements",
             )
+        self._settle_clauses()
+
+    def smallest_claim(self) -> float:
+        return max(ends(self.attachment)[0], self.franchise or 0.0)
 
     def _most_limits(self) -> float:
         return ends(self.reinstatements)[0] + 1
@@ -252,6 +367,4 @@ def _check_amount(name: str, term: Term) -> None:
 
 def _check_part(name: str, term: Term) -> None:
     for value in _values(term):
-        if checks.number(name, value, least=0) > 1:
-            hint = f". For {value:g}%, write {value / 100:.10g}" if value <= 100 else ""
-            raise InputError(f"{name} must be at most 1, not {value:.10g}{hint}", column=name)
+        part(name, value)

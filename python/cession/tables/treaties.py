@@ -1,13 +1,14 @@
 """The Treaties table."""
 
 import re
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, Field, fields, replace
 from typing import Any
 
 from cession import limits
 from cession.errors import InputError, place
 from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Treaty, checks
 from cession.model.terms import Term
+from cession.model.treaties import Surplus
 from cession.tables import oed
 from cession.tables.cells import key, narrowed, spellings, to_names
 from cession.tables.conventions import check_conventions
@@ -20,9 +21,11 @@ _TYPES: dict[str, type[Treaty]] = {
     "quota share": QuotaShare,
     "stop loss": StopLoss,
     "excess": Excess,
+    "surplus": Surplus,
 }
+_FIELDS = {each.name: each for kind in _TYPES.values() for each in fields(kind)}
 TREATY_TYPES = tuple(_TYPES)
-TREATY_COLUMNS = (
+_FIRST_COLUMNS = (
     "treaty",
     "line",
     "type",
@@ -44,8 +47,12 @@ TREATY_COLUMNS = (
     "rate",
     "loading",
     "brokerage",
-    "note",
+    "retention",
+    "surplus_lines",
 )
+# A clause's fields are its columns.
+_CLAUSES = tuple(name for name in _FIELDS if name not in (*_FIRST_COLUMNS, "name", "lines"))
+TREATY_COLUMNS = (*_FIRST_COLUMNS, *_CLAUSES, "note")
 SEARCHABLE = (
     "share",
     "attachment",
@@ -53,6 +60,8 @@ SEARCHABLE = (
     "exhaustion",
     "aggregate_deductible",
     "aggregate_limit",
+    "retention",
+    "surplus_lines",
 )
 TREATY_SPELLINGS = spellings(
     TREATY_COLUMNS,
@@ -68,13 +77,31 @@ TREATY_SPELLINGS = spellings(
     priority="attachment",
     deductible="attachment",
     occurrence_limit="limit",
+    sliding_scale="sliding_commission",
+    ncb="no_claims_bonus",
     **NOTE_SPELLINGS,
 )
 _TYPE_WORDS = spellings(
-    _TYPES, qs="quota share", sl="stop loss", xl="excess", xol="excess", excess_of_loss="excess"
+    _TYPES,
+    qs="quota share",
+    sl="stop loss",
+    xl="excess",
+    xol="excess",
+    excess_of_loss="excess",
+    surplus_share="surplus",
 )
-_MAY_BE_UNLIMITED = ("limit", "exhaustion", "aggregate_limit", "reinstatements")
-_AMOUNTS = (*SEARCHABLE[1:], "premium")
+_MAY_BE_UNLIMITED = (
+    "limit",
+    "exhaustion",
+    "aggregate_limit",
+    "reinstatements",
+    "surplus_lines",
+    "event_limit",
+    "risk_limit",
+    "swing_maximum",
+)
+_AMOUNTS = (*SEARCHABLE[1:-1], "premium", *(x for x in _CLAUSES if "amount" in _FIELDS[x].metadata))
+_BOUNDS = ("attachment", "limit", "exhaustion")
 _RANGE = re.compile(r"(.+?)(?: to |\.\.|\u2026|\u2013| - )(.+)", re.IGNORECASE)
 
 
@@ -96,13 +123,36 @@ def read_treaties(
             name = row.text("treaty") if "treaty" in row else f"Treaty {count}"
             if name.casefold() in treaties:
                 raise InputError(f"two treaties are named '{name}'", column="treaty")
-            treaties[name.casefold()] = treaty = _treaty(name, spelt_out(oed.own_cells(row)), unit)
+            typed, spelt = "type" in row, spelt_out(oed.own_cells(row))
+            treaties[name.casefold()] = treaty = _treaty(name, _implied(spelt, typed), unit)
             if model and treaty.rate is not None:
                 require_premium_under(model, treaty)
             if model:
                 oed.check_scope(row, treaty, model)
                 check_conventions(treaty, model)
     return tuple(treaties.values())
+
+
+def _implied(row: Row, typed: bool) -> Row:
+    """The row with what its other cells leave no doubt of. `typed` is whether it gave a type."""
+    cells = dict(row.cells)
+    bounds = [x for x in _BOUNDS if x in row and not _is_unlimited(row, x)]
+    ratios = [x for x in bounds if "%" in narrowed(str(cells[x]))]
+    if ratios and not typed and "type" in row:
+        cells["type"] = "stop loss"
+    row = replace(row, cells=cells)
+    kind = row.word("type", _TYPE_WORDS)
+    if kind == "stop loss" and ratios and "stated_as" not in row:
+        if bare := [x for x in bounds if x not in ratios and cells[x] not in (0, "0")]:
+            cause = f"has no % sign, but the {ratios[0]} is a loss ratio. Write both in one way"
+            raise InputError(cause, column=bare[0])
+        cells["stated_as"] = "loss ratios"
+    # The header retention is also a layer's attachment.
+    if kind == "surplus" and "attachment" in row:
+        cells["retention"] = cells.pop("attachment")
+    if "franchise" in row and kind in ("excess", "stop loss"):
+        cells.setdefault("attachment", 0)
+    return row
 
 
 def _treaty(name: str, row: Row, unit: float) -> Treaty:
@@ -113,8 +163,8 @@ def _treaty(name: str, row: Row, unit: float) -> Treaty:
         if column == "line":
             terms["lines"] = row.read(column, to_names)
         elif column in taken:
-            terms[column] = term = _term(row, column)
-            if column in _AMOUNTS and has_unit(row.cells[column]):
+            terms[column] = term = _term(row, taken[column])
+            if column in _AMOUNTS and term is not None and has_unit(row.cells[column]):
                 terms[column] = _divided(term, unit)
         elif column not in ("treaty", "type"):
             cause = f"does not apply to a treaty of type {kind}. Leave it blank"
@@ -129,15 +179,26 @@ def _divided(term: Any, unit: float) -> Term:
     return Range(term.low / unit, term.high / unit) if isinstance(term, Range) else term / unit
 
 
-def _term(row: Row, column: str) -> object:
-    cell = row.cells[column]
-    if column in _MAY_BE_UNLIMITED and key(str(cell)) in ("unlimited", "inf", "\u221e"):
+def _is_unlimited(row: Row, column: str) -> bool:
+    word = key(str(row.cells[column]))
+    return column in _MAY_BE_UNLIMITED and word in ("unlimited", "inf", "\u221e")
+
+
+def _term(row: Row, field: Field[Any]) -> object:
+    column, cell = field.name, row.cells[field.name]
+    if _is_unlimited(row, column):
         return None
+    if words := field.metadata.get("words"):
+        return row.word(column, spellings(words, **field.metadata["others"]))
+    if read := field.metadata.get("read"):
+        return row.read(column, lambda _: read(narrowed(str(cell)), row.to_number))
     if column in ("reinsurer", "alternative"):
         return row.text(column)
     if column == "reinstatement_rates":
         return row.numbers(column)
-    if column in _AMOUNTS and "%" in narrowed(str(cell)):
+    ratio = column in _BOUNDS and "stated_as" in row
+    ratio = ratio and _term(row, _FIELDS["stated_as"]) == "loss ratios"
+    if column in _AMOUNTS and not ratio and "%" in narrowed(str(cell)):
         cause = "is an amount of money. Write it out, and not as a percentage of premium or limit"
         raise InputError(cause, column=column)
     if isinstance(cell, str) and (ends := _RANGE.fullmatch(row.text(column))):

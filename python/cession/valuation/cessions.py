@@ -1,31 +1,44 @@
 """A programme of treaties, applied to scenarios."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from cession import limits
 from cession._engine import treaties as engine
-from cession.errors import InputError
 from cession.model.book import Model
 from cession.model.checks import Floats
+from cession.model.clauses.loss_ratios import in_amounts
 from cession.model.scenarios import Scenarios
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty
-from cession.valuation import quotes
-from cession.valuation.alternatives import apply_together
+from cession.valuation import quotes, surplus
+from cession.valuation.applying import (
+    ROUNDING,
+    ExcessiveCessionError,
+    Rows,
+    Sets,
+    apply,
+    fixed_terms,
+    on_model,
+    overlap,
+    reach,
+)
 from cession.valuation.flows import Columns, Flow, times
-from cession.valuation.layout import Layout, Meeting, Step, Strands, layout
+from cession.valuation.layout import Layout, Strands, layout
 
-ROUNDING = 1e-9
-"""Amounts or shares that differ by less than this part are equal."""
-
-
-class ExcessiveCessionError(InputError):
-    """Treaties of equal order together cede more than the loss. A search may skip such terms."""
+__all__ = [
+    "ROUNDING",
+    "Cessions",
+    "ExcessiveCessionError",
+    "cede",
+    "fixed_terms",
+    "held_bytes",
+    "overlap",
+    "party_losses",
+    "reach",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +50,54 @@ class Cessions:
     treaties: Sequence[Treaty]
     layout: Layout
     terms: Sequence[Terms]
-    ceded: Floats
-    """A row for each treaty, in the order given: its loss, for the share ceded."""
-    flows: Sequence[Flow]
-    """Each treaty's premium and commission, for a deposit of 1."""
-    totals: Floats
-    largest: Floats
+    """In amounts, even where a treaty states them as loss ratios."""
+    sets: Sets
+    rows: Rows
     loading: float = 0.0
     """Added to the fair deposit of a treaty that has neither a price nor a loading of its own."""
+
+    @property
+    def ceded(self) -> Floats:
+        """A row for each treaty, in the order given: its loss, for the share ceded."""
+        return self.rows.ceded
+
+    @property
+    def totals(self) -> Floats:
+        """A row for each set of strands that was asked for: its sum."""
+        return self.rows.totals
+
+    @property
+    def largest(self) -> Floats:
+        """A row for each set of strands that was asked for: its largest claim or event."""
+        return self.rows.largest
+
+    @cached_property
+    def flows(self) -> Sequence[Flow]:
+        """Each treaty's premium and commission, over its deposit."""
+        return [self._flow(treaty) for treaty in range(len(self.treaties))]
+
+    def _flow(self, treaty: int) -> Flow:
+        if treaty not in self._flows:
+            terms, rows = self.terms[treaty], self.rows
+            flow = Flow(
+                terms.commission, self.treaties[treaty].brokerage, rows.reinstated.get(treaty)
+            )
+            if money := terms.at("premium", "commission"):
+                # A clause that needs no premium is the same part of any deposit.
+                deposit = self.deposit(treaty) if any(x.needs_premium for x in money) else 1.0
+                losses = rows.ceded[treaty], rows.before.get(treaty), flow.reinstated
+                adjusted, returned = engine.account(terms, deposit, *losses)
+                flow = replace(
+                    flow,
+                    adjusted=adjusted if terms.at("premium") else None,
+                    returned=returned if terms.at("commission") else None,
+                )
+            self._flows[treaty] = flow
+        return self._flows[treaty]
+
+    @cached_property
+    def _flows(self) -> dict[int, Flow]:
+        return {}
 
     @cached_property
     def varying(self) -> list[int]:
@@ -52,13 +105,16 @@ class Cessions:
         return [treaty for treaty, flow in enumerate(self.flows) if flow.varying()]
 
     def fair_deposit(self, treaty: int) -> float:
-        """The premium at which what the reinsurer expects to receive equals its expected loss."""
-        income = self.flows[treaty].expected(self.scenarios, received=True)
+        """The premium at which what the reinsurer expects to receive equals its expected loss.
+
+        Loss ratios are still those of the treaty's own deposit.
+        """
+        income = self._flow(treaty).expected(self.scenarios, received=True)
         return self.scenarios.mean(self.ceded[treaty])[0] / income
 
     def fair_deposit_error(self, treaty: int) -> Columns:
         """The influence of that ratio of two means, whose errors partly cancel."""
-        flow = self.flows[treaty]
+        flow = self._flow(treaty)
         income = flow.expected(self.scenarios, received=True)
         further = times(-self.fair_deposit(treaty), flow.varying(received=True))
         return times(1 / income, [(1.0, self.ceded[treaty]), *further])
@@ -94,13 +150,19 @@ class Cessions:
         return {}
 
     def _share_of_premium(self, treaty: int) -> tuple[float, Columns]:
+        left, error = self.net_premium(treaty)
+        part = quotes.part_of_premium(self.model, self.layout, self.treaties, treaty)
+        return part * left, times(part, error)
+
+    def net_premium(self, treaty: int) -> tuple[float, Columns]:
+        """The premium of a treaty's lines less the deposits that inure to it, and its error."""
         lines = quotes.covered_lines(self.layout, treaty)
         left, error = quotes.gross_premium(self.model, lines), Columns()
         for earlier in quotes.inuring_to(self.layout, self.treaties, treaty):
             part = self._part_on(earlier, lines)
             left -= part * self.deposit(earlier)
-            error += times(-part * self.terms[treaty].share, self.deposit_error(earlier))
-        return quotes.share_of_premium(self.layout, self.treaties, treaty, left), error
+            error += times(-part, self.deposit_error(earlier))
+        return quotes.checked_left(self.layout, treaty, left), error
 
     def _part_on(self, treaty: int, lines: set[int]) -> float:
         """The part of a treaty's deposit that some of its lines bear."""
@@ -109,10 +171,18 @@ class Cessions:
             return 1.0
         if self.terms[treaty].basis == "quota" and (whole := quotes.gross_premium(self.model, own)):
             return quotes.gross_premium(self.model, own & lines) / whole
+        if self.terms[treaty].basis == "risk":
+            _, taken = surplus.parts_of_premium(self.model, plan, self.terms, treaty)
+            if whole := sum(taken.values()):
+                return sum(taken[line] for line in own & lines) / whole
         strands = tuple(each for each in plan.cessions[treaty] if plan.strands[each].line in lines)
-        (some,) = cede(self.model, self.scenarios, self.treaties, totals=[strands]).totals
+        (some,) = self.again(Sets([strands])).totals
         whole = self.scenarios.mean(self.ceded[treaty])[0]
         return self.scenarios.mean(some)[0] / whole if whole else len(own & lines) / len(own)
+
+    def again(self, sets: Sets) -> Rows:
+        """Apply the same terms once more, for the sums of other strands."""
+        return apply(self.model, self.scenarios, self.layout, self.treaties, self.terms, sets)
 
     def price(self) -> float:
         """What the reinsurers get from insurers at the start, after commission and brokerage."""
@@ -124,6 +194,7 @@ class Cessions:
 
     def at_price(self, price: float) -> "Cessions":
         """The same, with the deposits scaled to this `price`. Reinstatement premium follows."""
+        quotes.refuse_premium_terms(self.treaties)
         if not self.varying:
             return self
         each = range(len(self.treaties))
@@ -135,7 +206,15 @@ class Cessions:
     def at_deposits(self, deposits: Iterable[float]) -> "Cessions":
         """The same, as if each treaty had been quoted at its amount."""
         pairs = zip(self.treaties, deposits, strict=True)
-        return replace(self, treaties=[quotes.at_premium(each, amount) for each, amount in pairs])
+        return self.requoted([quotes.at_premium(each, amount) for each, amount in pairs])
+
+    def requoted(self, treaties: Sequence[Treaty]) -> "Cessions":
+        """The same treaties at other prices. They are applied afresh if a loss depends on one."""
+        if not any(map(_waits_for_premium, treaties)):
+            return replace(self, treaties=treaties)
+        totals, largest = self.sets
+        given = self.model, self.scenarios, treaties
+        return cede(*given, totals=totals, largest=largest, loading=self.loading)
 
     def parts(self, party: str) -> dict[int, Columns]:
         """The party's loss by source: lines, then treaties with their ceded loss first."""
@@ -149,7 +228,7 @@ class Cessions:
         return parts
 
     def party_losses(self) -> dict[str, Floats]:
-        """Each party's loss, with the reinstatement premium that it pays, less what it gets."""
+        """Each party's loss, with the premium and commission that vary from year to year."""
         return {
             party: self.add_up([term for terms in self.parts(party).values() for term in terms])
             for party in self.layout.parties
@@ -174,21 +253,6 @@ def held_bytes(scenarios: Scenarios, *columns: Floats) -> int:
     return sum(array.nbytes for array in (scenarios.annual, weights, *claims, *columns))
 
 
-def reach(model: Model, *programmes: Sequence[Treaty]) -> dict[int, float]:
-    """The `keep` for `simulate`: the size above which some treaty can see each line's claims.
-
-    Terms may be ranges. It refuses treaties that cannot apply, before anything is simulated.
-    """
-    keep: dict[int, float] = {}
-    for treaties in programmes:
-        plan = layout(model, treaties)
-        for index, treaty in enumerate(treaties):
-            if treaty.basis == "claim":
-                for line in plan.lines_under(index):
-                    keep[line] = min(keep.get(line, math.inf), treaty.engine_form().attachment)
-    return keep
-
-
 def cede(
     model: Model,
     scenarios: Scenarios,
@@ -204,47 +268,35 @@ def cede(
     and for each year's largest claim or event.
     """
     plan = layout(model, treaties)
-    terms = fixed_terms(plan, treaties)
-    paid = [index for index, each in enumerate(terms) if each.rates]
-    rows = len(terms) + len(paid) + len(totals) + len(largest)
-    limits.within("scenarios times treaties", rows * len(scenarios), limits.VALUES)
-    read = _claims_read(plan, terms, scenarios)
-    into = np.empty((rows, len(scenarios)))
-    exceeded = engine.cede(
-        scenarios.annual,
-        [
-            (group.lines, group.starts, group.sizes)
-            for group in scenarios.claims
-            if largest or not read.isdisjoint(group.lines)
-        ],
-        terms,
-        _steps(plan, terms),
-        totals,
-        largest,
-        into,
-    )
-    if exceeded:
-        year, step = exceeded
-        meeting = next(each for each in plan.meetings if step in each.steps)
-        raise _excessive(plan, meeting, f"in scenario {year + 1:,}")
-    first = len(terms) + len(paid)
-    reinstated = dict(zip(paid, into[len(terms) : first], strict=True))
-    flows = [
-        Flow(terms[index].commission, each.brokerage, reinstated.get(index))
-        for index, each in enumerate(treaties)
-    ]
-    return Cessions(
-        model,
-        scenarios,
-        treaties,
-        plan,
-        terms,
-        into[: len(terms)],
-        flows,
-        into[first : first + len(totals)],
-        into[first + len(totals) :],
-        loading,
-    )
+    terms = on_model(model, plan, treaties, fixed_terms(plan, treaties))
+    waiting = [each for each in plan.cessions if _waits_for_premium(treaties[each])]
+
+    def run(sets: Sets) -> Cessions:
+        # A treaty that waits cedes nothing, which changes no treaty before it.
+        ready = [_NOTHING if index in waiting else own for index, own in enumerate(terms)]
+        rows = apply(model, scenarios, plan, treaties, ready, sets)
+        return Cessions(model, scenarios, treaties, plan, ready, sets, rows, loading)
+
+    while waiting:
+        index, given = waiting[0], (model, plan, treaties, waiting[0])
+        if terms[index].at("ratios"):
+            if (premium := quotes.known_net_premium(*given)) is None:
+                premium = run(Sets()).net_premium(index)[0]
+            terms[index] = in_amounts(terms[index], premium)
+        else:
+            if (deposit := quotes.known_deposit(*given)) is None:
+                deposit = run(Sets()).deposit(index)
+            terms[index] = terms[index]._replace(deposit=deposit)
+        waiting.remove(index)
+    return run(Sets(totals, largest))
+
+
+_NOTHING = Terms("quota", 0.0)
+
+
+def _waits_for_premium(treaty: Treaty) -> bool:
+    """Whether what it cedes depends on its deposit, or on those that inure to it."""
+    return any(each.stage in ("year", "ratios") for each in treaty.clauses)
 
 
 def party_losses(
@@ -252,91 +304,3 @@ def party_losses(
 ) -> dict[str, Floats]:
     """Each party's loss after the treaties, by name. They sum to the loss of all the lines."""
     return cede(model, scenarios, treaties).party_losses()
-
-
-def fixed_terms(plan: Layout, treaties: Sequence[Treaty]) -> list[Terms]:
-    """The treaties' amounts. Ranges and rival alternatives are refused."""
-    if not apply_together(treaties):
-        raise InputError(
-            "these treaties belong to different alternatives, so they do not apply together. "
-            "Compare them with renewal or compare, or choose one with the setting alternative",
-            "Treaties",
-            column="alternative",
-        )
-    terms = [_terms(name, treaty) for name, treaty in zip(plan.names, treaties, strict=True)]
-    for meeting in plan.meetings:
-        quota = sum(terms[each].share for each in meeting.treaties if terms[each].basis == "quota")
-        if quota > 1 + ROUNDING:
-            raise _excessive(plan, meeting, f"(their quota shares sum to {100 * quota:.10g}%)")
-    return terms
-
-
-def overlap(plan: Layout, terms: Sequence[Terms], meeting: Meeting) -> bool:
-    """Whether treaties of equal order might together take more than all of some part of a loss."""
-    if sum(terms[treaty].share for treaty in meeting.treaties) <= 1 + ROUNDING:
-        return False
-    towers: dict[tuple[str, Strands], list[Terms]] = {}
-    for treaty in meeting.treaties:
-        towers.setdefault((terms[treaty].basis, plan.subjects[treaty]), []).append(terms[treaty])
-    return sum(map(_thickest, towers.values())) > 1 + ROUNDING
-
-
-def _thickest(layers: list[Terms]) -> float:
-    """The greatest share that the layers together take of any part of a loss."""
-    edges = [(each.attachment, each.share) for each in layers]
-    edges += [((each.attachment + each.limit) * (1 - 1e-14), -each.share) for each in layers]
-    share = most = 0.0
-    for _, change in sorted(edges):
-        share += change
-        most = max(most, share)
-    return most
-
-
-def _terms(name: str, treaty: Treaty) -> Terms:
-    for term, span in treaty.ranges().items():
-        if span.low < span.high:
-            search = "OPT_RENEWAL or OPT_TREATY (the studies best-renewal and treaty)"
-            raise InputError(
-                f"'{name}' has the range {span.low:,.10g} to {span.high:,.10g}, but nothing is "
-                f"searched here. Give one value, or search with {search}",
-                "Treaties",
-                column=term,
-            )
-    return treaty.engine_form()
-
-
-def _claims_read(plan: Layout, terms: Sequence[Terms], scenarios: Scenarios) -> set[int]:
-    """The lines whose claims a treaty reads. The scenarios must hold all that it can reach."""
-    kept = {line: group.threshold for group in scenarios.claims for line in group.lines}
-    read = set()
-    for index, each in enumerate(terms):
-        if each.basis == "claim":
-            lines = plan.lines_under(index)
-            if any(kept.get(line, math.inf) > each.attachment for line in lines):
-                raise ValueError(
-                    f"the scenarios lack claims that '{plan.names[index]}' can reach: "
-                    "simulate with keep=reach(model, treaties)"
-                )
-            read |= lines
-    return read
-
-
-def _steps(plan: Layout, terms: Sequence[Terms]) -> list[Step]:
-    """The steps, with a check of each year or claim wherever the terms alone prove nothing."""
-    steps = list(plan.steps)
-    for meeting in plan.meetings:
-        if overlap(plan, terms, meeting):
-            by_claim = any(terms[treaty].basis == "claim" for treaty in meeting.treaties)
-            for step in meeting.steps:
-                steps[step] = steps[step]._replace(check_years=True, check_claims=by_claim)
-    return steps
-
-
-def _excessive(plan: Layout, meeting: Meeting, evidence: str) -> ExcessiveCessionError:
-    names = ", ".join(f"'{plan.names[treaty]}'" for treaty in meeting.treaties)
-    return ExcessiveCessionError(
-        f"{names} together cede more than the loss of {plan.source_names[meeting.source]} "
-        f"{evidence}. Treaties of equal inuring order see the same loss: give a higher order to "
-        "one that covers what the others leave, or lower the shares",
-        "Treaties",
-    )

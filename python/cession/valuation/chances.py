@@ -4,7 +4,8 @@ import math
 
 from cession._engine import treaties as engine
 from cession.model.checks import Floats
-from cession.valuation.cessions import ROUNDING, Cessions, cede
+from cession.valuation.applying import Sets
+from cession.valuation.cessions import ROUNDING, Cessions
 
 _ABSENT = (None, None)
 
@@ -16,7 +17,7 @@ def chances_of(cessions: Cessions) -> list[tuple[float | None, ...]]:
     """
     layers = [t for t, each in enumerate(cessions.terms) if each.basis == "claim"]
     sets = [cessions.layout.subjects[treaty] for treaty in layers]
-    largest = cede(cessions.model, cessions.scenarios, cessions.treaties, largest=sets).largest
+    largest = cessions.again(Sets(largest=sets)).largest
     events = dict(zip(layers, largest, strict=True))
     return [_chances(cessions, each, events.get(each)) for each in range(len(cessions.terms))]
 
@@ -32,6 +33,13 @@ def _chances(cessions: Cessions, treaty: int, largest: Floats | None) -> tuple[f
     # A loss that only rounding puts above the attachment does not attach.
     dust = 1e-13 * terms.share * (terms.attachment + terms.aggregate_deductible)
     attaching = cessions.scenarios.mean(engine.above(losses, dust))
+    factors = {x.values[i] for x in terms.at("index") for i in cessions.layout.lines_under(treaty)}
+    # A surplus has no one top, and nor has a layer whose lines are indexed unequally.
+    if terms.basis == "risk" or len(factors) > 1:
+        return (*attaching, *_ABSENT, *_ABSENT)
+    for factor in factors:
+        amounts = ("attachment", "limit", "aggregate_limit")
+        terms = terms._replace(**{name: factor * getattr(terms, name) for name in amounts})
     if largest is None:
         exhausting = reaching(losses, terms.share * terms.limit)
         return (*attaching, *exhausting, *exhausting)

@@ -17,15 +17,23 @@ class Flow:
     """
 
     commission: float
-    """The part of the deposit that is handed back."""
+    """The part of the deposit that is handed back in every year."""
     brokerage: float
     """The part of all premium that the cedant pays and the reinsurer does not get."""
     reinstated: Floats | None = None
     """Each year's reinstatement premium."""
+    adjusted: Floats | None = None
+    """Each year's swing-rated premium less the deposit, which may be negative."""
+    returned: Floats | None = None
+    """Each year's commission and bonus beyond `commission`, which may be negative."""
 
     def further_premium(self) -> Columns:
         """Each year's premium beyond the deposit."""
-        return [] if self.reinstated is None else [(1.0, self.reinstated)]
+        return [(1.0, each) for each in (self.reinstated, self.adjusted) if each is not None]
+
+    def further_commission(self) -> Columns:
+        """Each year's commission and bonus beyond the fixed part."""
+        return [] if self.returned is None else [(1.0, self.returned)]
 
     def fixed(self, *, received: bool = False) -> float:
         """What the cedant pays in every year after commission, or what the reinsurer receives."""
@@ -33,7 +41,8 @@ class Flow:
 
     def varying(self, *, received: bool = False) -> Columns:
         """The rest of what the cedant pays in each year, or of what the reinsurer receives."""
-        return times(1 - received * self.brokerage, self.further_premium())
+        premium = times(1 - received * self.brokerage, self.further_premium())
+        return premium + times(-1.0, self.further_commission())
 
     def expected(self, scenarios: Scenarios, *, received: bool = False) -> float:
         """The mean of the fixed and the varying parts together."""

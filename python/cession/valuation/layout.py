@@ -99,6 +99,12 @@ class Layout:
         """The lines whose losses reach a treaty, through other treaties too."""
         return {self.strands[strand].line for strand in self.subjects[treaty]}
 
+    def before(self, treaty: int) -> list[int]:
+        """The treaties that recover on any of a treaty's sources before it does."""
+        order, own = self._covers[treaty].inuring, set(self.sources[treaty])
+        earlier = (other for other, cover in enumerate(self._covers) if cover.inuring < order)
+        return [other for other in earlier if not own.isdisjoint(self.sources[other])]
+
     def held_by(self, parties: Container[str]) -> Strands:
         """The strands that some parties are left with, after all the treaties."""
         sources = (source for source in self.nets if self.holders[source] in parties)
@@ -260,7 +266,9 @@ def check_treaties(treaties: Sequence[Treaty]) -> None:
         for treaty in treaties:
             if not isinstance(treaty, Treaty) or getattr(treaty, "basis", 0) not in get_args(Basis):
                 kind = type(treaty).__name__
-                raise InputError(f"expected a QuotaShare, StopLoss or Excess, not a {kind}")
+                raise InputError(
+                    f"expected a QuotaShare, Surplus, StopLoss or Excess, not a {kind}"
+                )
 
 
 def layout(model: Model, treaties: Sequence[Treaty]) -> Layout:

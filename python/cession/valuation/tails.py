@@ -25,9 +25,8 @@ class Tails:
             elif step.kind == "net":
                 slopes.append(slopes[step.target] - sum(slopes[each] for each in step.strands))
             else:
-                treaty = terms[step.target]
-                unlimited = treaty.limit == treaty.aggregate_limit == math.inf
-                slopes += [unlimited * treaty.share * slopes[each] for each in step.strands]
+                part = _part_of_tail(terms[step.target])
+                slopes += [part * slopes[each] for each in step.strands]
 
     def of(self, strands: Iterable[int]) -> list[int]:
         """The lines whose unlimited tail is in one of the strands."""
@@ -41,6 +40,15 @@ class Tails:
     def of_party(self, party: str) -> list[int]:
         """The lines whose unlimited tail a party holds some of."""
         return self.of(self._plan.held_by((party,)))
+
+
+def _part_of_tail(terms: Terms) -> float:
+    if terms.at("limit") or any(each.name == "loss_ratio_cap" for each in terms.clauses):
+        return 0.0
+    if terms.basis == "risk":
+        # Whatever part of a risk it takes, the cedant keeps some too.
+        return terms.share / 2
+    return terms.share * (terms.limit == terms.aggregate_limit == math.inf)
 
 
 def have_moment(model: Model, lines: Iterable[int], order: float) -> bool:

@@ -5,25 +5,41 @@ from itertools import groupby
 
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty
+from cession.model.words import amount, percent
+
+__all__ = ["amount", "layer_in_words", "percent", "quote_in_words", "terms_in_words"]
 
 
 def terms_in_words(treaty: Treaty) -> str:
     """Such as "95% of 20 xs 10, 1@100%"."""
     terms = treaty.engine_form()
-    if terms.basis == "quota":
-        parts = [f"{percent(terms.share)} quota share"]
-        parts += [f"{percent(terms.commission)} commission"] * bool(terms.commission)
+    if terms.proportional:
+        quota = terms.basis == "quota"
+        parts = [f"{percent(terms.share)} quota share" if quota else _surplus_in_words(terms)]
+        if flat := getattr(treaty, "commission", 0.0):
+            sliding = getattr(treaty, "sliding_commission", None)
+            parts.append(f"{percent(flat)} {'provisional ' * bool(sliding)}commission")
     else:
         parts = [layer_in_words(terms) + " in the year" * (terms.basis == "year")]
         parts += _annual_terms(terms, getattr(treaty, "reinstatements", None))
-    return ", ".join(parts)
+    return ", ".join(parts + [each.words for each in terms.clauses if each.words])
 
 
 def layer_in_words(terms: Terms) -> str:
     """Such as "20 xs 10"."""
-    share = "" if terms.share == 1 else f"{percent(terms.share)} of "
-    limit = "unlimited" if terms.limit == math.inf else amount(terms.limit)
-    return f"{share}{limit} xs {amount(terms.attachment)}"
+    show = percent if terms.at("ratios") else amount
+    limit = "unlimited" if terms.limit == math.inf else show(terms.limit)
+    return f"{_placed(terms)}{limit} xs {show(terms.attachment)}"
+
+
+def _surplus_in_words(terms: Terms) -> str:
+    lines = "unlimited" if terms.limit == math.inf else f"{terms.limit / terms.attachment:.4g}"
+    noun = "line" if lines == "1" else "lines"
+    return f"{_placed(terms)}surplus of {lines} {noun} above {amount(terms.attachment)}"
+
+
+def _placed(terms: Terms) -> str:
+    return "" if terms.share == 1 else f"{percent(terms.share)} of "
 
 
 def quote_in_words(treaty: Treaty) -> str | None:
@@ -33,19 +49,6 @@ def quote_in_words(treaty: Treaty) -> str | None:
     if (rate_on_line := getattr(treaty, "rate_on_line", None)) is not None:
         return f"{percent(rate_on_line)} on line"
     return None if treaty.premium is None else f"premium {amount(treaty.premium)}"
-
-
-def amount(value: float) -> str:
-    """An amount as short as it can be written, such as 2.5m."""
-    for size, mark in ((1e9, "bn"), (1e6, "m")):
-        if value >= size:
-            return f"{value / size:,.6g}{mark}"
-    return f"{value:,.6g}"
-
-
-def percent(part: float) -> str:
-    """A part with no needless zeros."""
-    return f"{100 * part:.4g}%"
 
 
 def _annual_terms(terms: Terms, reinstatements: int | None) -> list[str]:

@@ -1,8 +1,10 @@
 //! Treaties applied to scenarios.
 
-use crate::arrays::{Matrix, Vector, output, rows};
+use crate::arrays::{Matrix, Vector, optional, output, rows};
 use crate::gateway;
-use cession_engine::treaty::{Basis, Book, Claims, Outputs, Plan, Step, Terms, columns};
+use cession_engine::treaty::{
+    Basis, Book, Claims, Losses, Outputs, Plan, Risks, Stage, Step, Terms, clauses, columns,
+};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadwriteArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -11,6 +13,8 @@ const STAGE: &str = "Applying treaties";
 
 type Column<'py> = Bound<'py, PyArray1<f64>>;
 pub type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>);
+/// A line, its bands' sizes and premiums and, with several bands, their totals and claims' risks.
+type GivenRisks<'py> = (usize, Vector<'py>, Vector<'py>, Option<(Matrix<'py>, Vector<'py>)>);
 pub type GivenStep = (String, usize, Vec<usize>, bool, bool);
 type Sets = Vec<Vec<usize>>;
 
@@ -24,25 +28,38 @@ pub struct GivenTerms {
     aggregate_deductible: f64,
     aggregate_limit: f64,
     rates: Vec<f64>,
+    commission: f64,
+    deposit: f64,
+    clauses: Vec<GivenClause>,
+}
+
+#[derive(FromPyObject)]
+struct GivenClause {
+    name: String,
+    values: Vec<f64>,
 }
 
 pub fn terms(given: GivenTerms) -> PyResult<Terms> {
-    let GivenTerms {
-        basis,
-        share,
-        attachment,
-        limit,
-        aggregate_deductible,
-        aggregate_limit,
-        rates,
-    } = given;
-    let basis = match basis.as_str() {
+    let basis = match given.basis.as_str() {
         "quota" => Basis::Quota,
         "year" => Basis::Year,
         "claim" => Basis::Claim,
-        _ => return Err(PyValueError::new_err(format!("unknown basis {basis}"))),
+        "risk" => Basis::Risk,
+        other => return Err(PyValueError::new_err(format!("unknown basis {other}"))),
     };
-    Ok(Terms { basis, share, attachment, limit, aggregate_deductible, aggregate_limit, rates })
+    let named: Vec<_> = given.clauses.iter().map(|each| (&*each.name, &*each.values)).collect();
+    Ok(Terms {
+        basis,
+        share: given.share,
+        attachment: given.attachment,
+        limit: given.limit,
+        aggregate_deductible: given.aggregate_deductible,
+        aggregate_limit: given.aggregate_limit,
+        rates: given.rates,
+        commission: given.commission,
+        deposit: given.deposit,
+        clauses: clauses::named(&named).map_err(gateway::raise)?,
+    })
 }
 
 pub fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyResult<Step> {
@@ -55,22 +72,38 @@ pub fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyR
 }
 
 pub fn group<'a>((lines, starts, sizes): &'a GivenClaims<'_>) -> PyResult<Claims<'a>> {
-    Ok(Claims { lines: lines.clone(), starts: starts.as_slice()?, sizes: rows(sizes)? })
+    Ok(Claims {
+        lines: lines.clone(),
+        starts: starts.as_slice()?,
+        sizes: rows(sizes)?,
+        dates: None,
+    })
 }
 
-/// Fills the rows of `into`: ceded and reinstated by treaty, then `totals`, then `largest`.
+fn risks<'a>((line, sizes, premiums, claims): &'a GivenRisks<'_>) -> PyResult<Risks<'a>> {
+    let (by_band, by_claim) = match claims {
+        Some((by_band, by_claim)) => (rows(by_band)?, by_claim.as_slice()?),
+        None => Default::default(),
+    };
+    let (sizes, premiums) = (sizes.as_slice()?, premiums.as_slice()?);
+    Ok(Risks { line: *line, sizes, premiums, by_band, by_claim })
+}
+
+/// Fills the rows of `into`: ceded, reinstated and before by treaty, `totals` and `largest`.
 #[pyfunction]
 fn cede(
-    annual: Matrix<'_>,
-    claims: Vec<GivenClaims<'_>>,
+    book: (Matrix<'_>, Vec<GivenClaims<'_>>, Vec<Option<Vector<'_>>>, Vec<GivenRisks<'_>>),
     treaties: Vec<GivenTerms>,
     steps: Vec<GivenStep>,
     totals: Sets,
     largest: Sets,
     mut into: PyReadwriteArray2<'_, f64>,
 ) -> PyResult<Option<(usize, usize)>> {
-    let claims = claims.iter().map(group).collect::<PyResult<_>>()?;
-    let book = Book { annual: rows(&annual)?, claims };
+    let (annual, claims, dates, sized) = book;
+    let dated = |(claims, dates)| Ok(Claims { dates: optional(dates)?, ..group(claims)? });
+    let claims = claims.iter().zip(&dates).map(dated).collect::<PyResult<_>>()?;
+    let risks = sized.iter().map(risks).collect::<PyResult<_>>()?;
+    let book = Book { annual: rows(&annual)?, claims, risks };
     let treaties = treaties.into_iter().map(terms).collect::<PyResult<_>>()?;
     let steps = steps.into_iter().map(step).collect::<PyResult<_>>()?;
     let plan = Plan { treaties, steps, totals, largest };
@@ -79,10 +112,33 @@ fn cede(
     let outputs = Outputs {
         ceded: take(plan.treaties.len()),
         reinstated: take(plan.treaties.iter().filter(|terms| !terms.rates.is_empty()).count()),
+        before: take(plan.treaties.iter().filter(|terms| terms.has(Stage::Year)).count()),
         totals: take(plan.totals.len()),
         largest: take(plan.largest.len()),
     };
     gateway::run(annual.py(), STAGE, |control| plan.run(&book, outputs, control))
+}
+
+/// Each year's premium that a treaty's clauses add, and what they return, in deposits.
+#[pyfunction]
+fn account<'py>(
+    treaty: GivenTerms,
+    deposit: f64,
+    ceded: Vector<'py>,
+    before: Option<Vector<'py>>,
+    reinstated: Option<Vector<'py>>,
+) -> PyResult<(Column<'py>, Column<'py>)> {
+    let (py, terms) = (ceded.py(), terms(treaty)?);
+    let losses = Losses {
+        ceded: ceded.as_slice()?,
+        before: optional(&before)?.unwrap_or_default(),
+        reinstated: optional(&reinstated)?.unwrap_or_default(),
+    };
+    let added = output(py, losses.ceded.len())?;
+    let mut writable = added.readwrite();
+    let values = writable.as_slice_mut()?;
+    let returned = column(py, values.len(), |back| terms.account(deposit, losses, values, back))?;
+    Ok((added, returned))
 }
 
 fn column<'py>(
@@ -134,6 +190,7 @@ fn snap<'py>(py: Python<'py>, values: Vector<'py>, step: f64) -> PyResult<Column
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(cede, module)?)?;
+    module.add_function(wrap_pyfunction!(account, module)?)?;
     module.add_function(wrap_pyfunction!(combine, module)?)?;
     module.add_function(wrap_pyfunction!(dot, module)?)?;
     module.add_function(wrap_pyfunction!(above, module)?)?;

@@ -85,7 +85,7 @@ impl Valuer {
         weights: Option<Vector<'_>>,
     ) -> PyResult<Self> {
         let claims = claims.iter().map(group).collect::<PyResult<_>>()?;
-        let book = Book { annual: rows(&annual)?, claims };
+        let book = Book { annual: rows(&annual)?, claims, ..Book::default() };
         let (programme, weights) = (programme(given)?, optional(&weights)?);
         run(annual.py(), STAGE, |_| valuer::Valuer::new(programme, &book, weights)).map(Self)
     }

@@ -45,7 +45,9 @@ def build(book: Book) -> None:
         ("type", "quota share", "General"),
         ("capital", None, "0.0"),
     )
-    sheet.offer(settings.cell(settings.area.rows - 2, 1), TREATY_TYPES)
+    sheet.offer(
+        settings.cell(settings.area.rows - 2, 1), tuple(x for x in TREATY_TYPES if x != "surplus")
+    )
     sheet.note("Leave capital blank to have it chosen too.", _SPAN)
     ask = _asking(lines, settings)
 

@@ -40,7 +40,7 @@ from cession.valuation.cessions import cede, fixed_terms, reach
 from cession.valuation.deposit import settle
 from cession.valuation.flows import times
 from cession.valuation.layout import layout
-from cession.valuation.quotes import offered
+from cession.valuation.quotes import offered, refuse_premium_terms
 from cession.valuation.tails import Tails
 
 Part = Literal["subject", "retained", "reinsurer", "ceded"]
@@ -150,6 +150,7 @@ def joint(
     """
     needed = range(len(model.lines)) if needed is None else needed
     _require_two_parties(model, treaties, criterion)
+    refuse_premium_terms(treaties)
     require_moment(model, needed, 2, criterion)
     if exact and (found := _exact(model, treaties)):
         return Evidence(found)
@@ -205,7 +206,9 @@ def _exact(model: Model, treaties: Sequence[Treaty]) -> Joint | None:
     plan, count = layout(model, treaties), len(model.lines)
     terms = fixed_terms(plan, treaties)
     known = [found for line in model.lines if (found := counted(line.loss))]
-    if len(known) < count or (correlations := _pearson(model)) is None:
+    if len(known) < count or not all(each.plain for each in terms):
+        return None
+    if (correlations := _pearson(model)) is None:
         return None
     # Each part is a sum over the lines and one more item, which is the layer if there is one.
     means, matrix = np.zeros(count + 1), np.zeros((count + 1, count + 1))

@@ -1,22 +1,29 @@
 """Programmes that can apply, but that may not be what the user meant."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from cession._engine import treaties as engine
 from cession.model.book import Model
+from cession.model.dated import DatedClaims
 from cession.model.losses import EventRates, Sample, YearEvents
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty, price_column
 from cession.valuation.cessions import Cessions, overlap
 from cession.valuation.layout import layout
+from cession.valuation.surplus import has_risks
 
 _FEW_YEARS = 20
 
 
 def cautions(cessions: Cessions) -> tuple[str, ...]:
     """Warnings of double cover, of a reinsurer that may be misspelt, and of remote layers."""
-    return (*_double_cover(cessions), *_strangers(cessions), *_remote(cessions))
+    return (
+        *_double_cover(cessions),
+        *_strangers(cessions),
+        *_remote(cessions),
+        *_assumed(cessions),
+    )
 
 
 def not_advice(model: Model, treaties: Sequence[Treaty]) -> tuple[str, ...]:
@@ -82,13 +89,33 @@ def _strangers(cessions: Cessions) -> list[str]:
     ]
 
 
+def _assumed(cessions: Cessions) -> Iterator[str]:
+    """What a term takes for granted of a line of events, for want of data."""
+    model, plan = cessions.model, cessions.layout
+    dated = {i for x in cessions.scenarios.claims if isinstance(x, DatedClaims) for i in x.lines}
+    for treaty, terms in enumerate(cessions.terms):
+        for index in () if terms.plain else sorted(plan.lines_under(treaty)):
+            line, name = model.lines[index], plan.names[treaty]
+            if terms.basis == "risk" and not has_risks(line):
+                yield (
+                    f"The risks of line {line.name} are not known, so '{name}' takes the same part "
+                    "of its losses as of the other lines' premium."
+                )
+            events = isinstance(line.loss, EventRates | YearEvents)
+            if terms.at("dates") and events and index not in dated:
+                yield (
+                    f"Line {line.name} has no dates, so the reinstatements of '{name}' take its "
+                    "events to fall evenly through the year. A season would change their cost."
+                )
+
+
 def _remote(cessions: Cessions) -> list[str]:
     found, scenarios = [], replace(cessions.scenarios, weights=None, batch=1)
     remedy = "raise the number of scenarios" if scenarios.simulated else "bring more scenarios"
     for name, terms, ceded in zip(
         cessions.layout.names, cessions.terms, cessions.ceded, strict=True
     ):
-        if terms.basis == "quota" or 0 in (terms.share, terms.limit, terms.aggregate_limit):
+        if terms.proportional or 0 in (terms.share, terms.limit, terms.aggregate_limit):
             continue
         years = round(len(scenarios) * scenarios.mean(engine.above(ceded, 0.0))[0])
         if years < _FEW_YEARS:

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.losses import EventRates, YearEvents
+from cession.model.losses import Compound, EventRates, YearEvents
 from cession.model.measures import Measure, TVaR
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
@@ -19,6 +19,7 @@ from cession.valuation.cessions import Cessions, cede, fixed_terms, overlap, rea
 from cession.valuation.layout import Layout, Strands, layout
 from cession.valuation.tails import Tails, have_moment
 
+_MOST_CLAIMS, _USUAL_YEARS = 10_000_000, 262_144
 RETURN_PERIODS = (2, 5, 10, 20, 25, 50, 100, 200, 250, 500, 1000)
 
 _VIEWS = (Output("gross", "Gross"), Output("ceded", "Ceded"), Output("net", "Net"))
@@ -59,8 +60,11 @@ def annual_views(cessions: Cessions) -> list[View]:
         for output, terms, strands in zip(_VIEWS, (gross, ceded, net), _sets(plan), strict=True)
     ]
     if premiums := [term for _, terms in parts for term in terms[1:]]:
+        output = _WITH_PREMIUM
+        if any(each.at("premium", "commission") for each in cessions.terms):
+            output = replace(output, label="Net plus the premium and commission that vary")
         losses = cessions.add_up([(1.0, views[-1].losses), *premiums])
-        views.append(View(_WITH_PREMIUM, losses, views[-1].tails))
+        views.append(View(output, losses, views[-1].tails))
     return views
 
 
@@ -84,7 +88,15 @@ def largest_views(
         by_claim = tuple(each for each in meeting.treaties if terms[each].basis != "year")
         if overlap(plan, terms, meeting._replace(treaties=by_claim)):
             keep |= {line: 0.0 for each in by_claim for line in plan.lines_under(each) & {*keep}}
-    scenarios = simulate(model, simulation, keep=keep, largest=True)
+    # So may any claim, where a cession depends on its risk, or jumps at a franchise.
+    uneven = (
+        t
+        for t, x in enumerate(terms)
+        if x.basis == "risk" or (x.basis == "claim" and x.at("trigger"))
+    )
+    every = {line for treaty in uneven for line in plan.lines_under(treaty) if line in keep}
+    keep |= dict.fromkeys(every, 0.0)
+    scenarios = simulate(model, _for_every_claim(model, every, simulation), keep=keep, largest=True)
     columns, tails = (
         cede(model, scenarios, treaties, largest=sets).largest,
         _event_tails(plan, terms),
@@ -93,6 +105,15 @@ def largest_views(
         View(output, losses, tails.of(strands))
         for output, losses, strands in zip(_VIEWS, columns, sets, strict=True)
     ]
+
+
+def _for_every_claim(model: Model, lines: set[int], simulation: Simulation) -> Simulation:
+    """With fewer years, if all the claims of these lines would otherwise be too many to hold."""
+    losses = (model.lines[line].loss for line in lines)
+    claims = sum(loss.frequency.mean for loss in losses if isinstance(loss, Compound))
+    if claims * (simulation.scenarios or _USUAL_YEARS) <= _MOST_CLAIMS:
+        return simulation
+    return replace(simulation, scenarios=max(int(_MOST_CLAIMS / claims), 1_000))
 
 
 def by_period(

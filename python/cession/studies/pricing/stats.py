@@ -31,6 +31,7 @@ from cession.valuation.assets import (
 )
 from cession.valuation.cessions import Cessions, cede, fixed_terms, reach
 from cession.valuation.chances import chances_of
+from cession.valuation.flows import mean_of, times
 from cession.valuation.layout import layout
 from cession.valuation.tails import Tails, have_moment
 
@@ -48,6 +49,8 @@ _COLUMNS = (
         Output("deposit", "Fair deposit"),
         Output("rate_on_line", "Fair rate on line", "share"),
         Output("loss_ratio", "Loss ratio on the premium, net of commission and brokerage", "share"),
+        Output("premium", "Expected premium, before commission"),
+        Output("commission", "Expected commission and bonus"),
     ),
 )
 
@@ -223,6 +226,7 @@ def _treaty_table(model: Model, cessions: Cessions) -> Table:
                 *chances[treaty],
                 *(_ABSENT if reinstated is None else scenarios.mean(reinstated)),
                 *_prices(cessions, treaty, with_error(model, held, fair_deposit(cessions, treaty))),
+                *_money(cessions, treaty),
             )
         )
     return Table("Each treaty", _COLUMNS, tuple(rows))
@@ -247,9 +251,22 @@ def _prices(cessions: Cessions, treaty: int, deposit: WithError) -> tuple[Value,
         return deposit[0] / amount, None if deposit[1] is None else deposit[1] / amount
 
     terms = cessions.terms[treaty]
-    line = terms.share * min(terms.limit, terms.aggregate_limit)
+    line = None if terms.proportional else terms.share * min(terms.limit, terms.aggregate_limit)
     return (
         *deposit,
         *over(line),
         *over(cessions.deposit(treaty) if cessions.is_priced(treaty) else None),
     )
+
+
+def _money(cessions: Cessions, treaty: int) -> tuple[Value, ...]:
+    """The mean of all the premium, and of all that is handed back, where there is a price."""
+    if not cessions.is_priced(treaty):
+        return *_ABSENT, *_ABSENT
+    flow, deposit, cells = cessions.flows[treaty], cessions.deposit(treaty), list[Value]()
+    parts = (1.0, flow.further_premium()), (flow.commission, flow.further_commission())
+    for fixed, further in parts:
+        multiple = fixed + mean_of(cessions.scenarios, further)
+        errors = [*times(deposit, further), *times(multiple, cessions.deposit_error(treaty))]
+        cells += deposit * multiple, cessions.scenarios.mean(cessions.add_up(errors))[1]
+    return tuple(cells)

@@ -14,6 +14,7 @@ from cession.valuation.buyer import cost_of
 from cession.valuation.cessions import Cessions
 from cession.valuation.deposit import settle
 from cession.valuation.estimate import Estimate, ratio
+from cession.valuation.quotes import premium_term
 
 _COLUMNS = (
     ALTERNATIVE,
@@ -68,6 +69,9 @@ class Reinsurer:
 
     def _least(self, cessions: Cessions, before: Estimate) -> Estimate | None:
         """The deposits, all scaled alike, at which that gain is 0. Reinstatements follow them."""
+        if any(map(premium_term, cessions.treaties)):
+            # Another deposit would move the loss ratios, and so be another treaty.
+            return None
         each = range(len(cessions.treaties))
         deposits = [cessions.deposit(treaty) for treaty in each]
         deposits = deposits if any(deposits) else [cessions.fair_deposit(treaty) for treaty in each]

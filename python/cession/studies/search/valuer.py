@@ -36,6 +36,8 @@ class Programme(NamedTuple):
 
 def valuer_of(question: Question, scenarios: Scenarios) -> engine.Valuer | None:
     """None if the programme has a term or a price that only the plain route knows."""
+    if not all(treaty.engine_form().plain for treaty in question.treaties):
+        return None
     prices = [_price(question, index) for index in range(len(question.treaties))]
     if None in prices or any(term.name not in engine.TERMS for term in question.terms):
         return None

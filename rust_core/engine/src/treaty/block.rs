@@ -1,35 +1,18 @@
 //! A plan's steps on one block of years.
 
+use super::book::Book;
+use super::clause::Stage;
+use super::clauses::reinstatement_time;
 use super::columns::{change, update};
-use super::plan::Use;
-use super::{Basis, Book, Outputs, Plan, Step, Terms, layer};
+use super::plan::{Outputs, Plan, Step, Use};
+use super::strand::{Group, Strand, add_by_year, positive, pro_rata, zero};
+use super::surplus::Surplus;
+use super::terms::{Basis, Terms};
 use crate::Result;
-use crate::error::require;
-use crate::simd::vectorized;
-use std::borrow::Cow;
 use std::ops::Range;
 
 /// How far cessions may pass the loss through rounding alone, as a part of the gross loss.
 const ROUNDING: f64 = 1e-9;
-
-#[derive(Clone, Default)]
-struct Strand<'a> {
-    line: usize,
-    years: Cow<'a, [f64]>,
-    claims: Cow<'a, [f64]>,
-}
-
-/// The claims in the block of lines that share events, with room for a treaty's workings.
-#[derive(Clone, Default)]
-struct Group {
-    span: Range<usize>,
-    /// Each claim's year. Looping over years instead would mispredict a branch in most of them.
-    year: Vec<u32>,
-    /// Each claim's loss to the treaty in hand, and then what that cedes of it.
-    amounts: Vec<f64>,
-    /// Each year's sum of the layer's parts.
-    parts: Vec<f64>,
-}
 
 pub(super) struct Block<'a> {
     plan: &'a Plan,
@@ -59,24 +42,7 @@ impl<'a> Block<'a> {
         for (index, step) in plan.steps.iter().enumerate() {
             match step {
                 Step::Line(line) => self.line(*line, made),
-                Step::Cede { treaty, of } => {
-                    let (terms, ceded) = (&plan.treaties[*treaty], &mut *out.ceded[*treaty]);
-                    for (offset, &strand) in of.iter().enumerate() {
-                        self.strands[made + offset].line = self.strands[strand].line;
-                    }
-                    match terms.basis {
-                        Basis::Quota => self.quota_share(terms, of, made, ceded),
-                        Basis::Year => self.stop_loss(terms, of, made, ceded),
-                        Basis::Claim => {
-                            self.excess(terms, of, made, ceded);
-                            if !terms.rates.is_empty() {
-                                let earlier = plan.treaties[..*treaty].iter();
-                                let row = earlier.filter(|each| !each.rates.is_empty()).count();
-                                terms.reinstated(&self.parts, out.reinstated[row]);
-                            }
-                        }
-                    }
-                }
+                Step::Cede { treaty, of } => self.cede(*treaty, of, made, &mut out),
                 Step::Net { of, less, check_years, check_claims } => {
                     self.net(*of, less, made);
                     let year = self.overdrawn(*of, made, *check_years, *check_claims);
@@ -95,6 +61,39 @@ impl<'a> Block<'a> {
         Ok(exceeded)
     }
 
+    fn cede(&mut self, treaty: usize, of: &[usize], made: usize, out: &mut Outputs) {
+        let (terms, ceded) = (&self.plan.treaties[treaty], &mut *out.ceded[treaty]);
+        let earlier = self.plan.treaties[..treaty].iter();
+        for (offset, &strand) in of.iter().enumerate() {
+            self.strands[made + offset].line = self.strands[strand].line;
+        }
+        match terms.basis {
+            Basis::Quota => self.quota_share(terms, of, made, ceded),
+            Basis::Risk => {
+                let (book, groups, uses) = (self.book, &self.groups[..], self.uses);
+                let surplus = Surplus { terms, book, span: self.span.clone(), groups, uses };
+                surplus.cede(&mut self.strands, of, made);
+            }
+            Basis::Year => self.stop_loss(terms, of, made, ceded),
+            Basis::Claim if terms.has(Stage::Index) => self.indexed(terms, of, made, ceded),
+            Basis::Claim => self.excess(terms, of, made, ceded),
+        }
+        if terms.basis == Basis::Risk || terms.has_limits() {
+            self.limit(terms, made..made + of.len(), ceded);
+        }
+        if terms.has(Stage::Year) {
+            let row = earlier.clone().filter(|each| each.has(Stage::Year)).count();
+            if let Some(before) = out.before.get_mut(row) {
+                before.copy_from_slice(ceded);
+            }
+            self.take_back(terms, made..made + of.len(), ceded);
+        }
+        if !terms.rates.is_empty() {
+            let row = earlier.filter(|each| !each.rates.is_empty()).count();
+            self.reinstate(terms, of, out.reinstated[row]);
+        }
+    }
+
     fn gross_years(&self, line: usize) -> &'a [f64] {
         &self.book.annual[line][self.span.clone()]
     }
@@ -109,7 +108,13 @@ impl<'a> Block<'a> {
     fn line(&mut self, line: usize, made: usize) {
         let years = self.gross_years(line).into();
         let claims = self.gross_claims(line, self.uses[made].group).into();
-        self.strands[made] = Strand { line, years, claims };
+        let mut risks = std::mem::take(&mut self.strands[made].risks);
+        risks.clear();
+        if let Some(own) = self.book.risks_of(line).filter(|_| self.uses[made].risks) {
+            let span = self.uses[made].group.map(|group| self.groups[group].span.clone());
+            risks.extend(own.sizes.iter().chain(own.of_claims(span)));
+        }
+        self.strands[made] = Strand { line, years, claims, risks };
     }
 
     fn net(&mut self, of: usize, less: &[usize], made: usize) {
@@ -117,7 +122,9 @@ impl<'a> Block<'a> {
         let (net, from) = (&mut later[0], &earlier[of]);
         net.line = from.line;
         net.scale(self.uses[made], &from.years, &from.claims, 1.0);
+        net.risks.clone_from(&from.risks);
         for &cession in less {
+            update(&mut net.risks, &earlier[cession].risks, |left, ceded| left - ceded);
             update(net.years.to_mut(), &earlier[cession].years, |left, ceded| left - ceded);
             update(net.claims.to_mut(), &earlier[cession].claims, |left, ceded| left - ceded);
         }
@@ -145,11 +152,61 @@ impl<'a> Block<'a> {
         let (earlier, cessions) = self.strands.split_at_mut(made);
         for ((cession, &wanted), &strand) in cessions.iter_mut().zip(&self.uses[made..]).zip(of) {
             cession.scale(wanted, &earlier[strand].years, &earlier[strand].claims, terms.share);
+            cession.risks.clone_from(&earlier[strand].risks);
+            change(&mut cession.risks, |size| size * terms.share);
+        }
+    }
+
+    /// Holds proportional cessions to the limits for a risk and for an event, and sums them.
+    fn limit(&mut self, terms: &Terms, cessions: Range<usize>, ceded: &mut [f64]) {
+        let cessions: Vec<usize> = cessions.collect();
+        if terms.has(Stage::Risk) {
+            for &cession in &cessions {
+                let Some(index) = self.uses[cession].group else { continue };
+                self.strands[cession].claims[..].clone_into(&mut self.bases);
+                terms.apply(Stage::Risk, &mut self.bases);
+                self.strands[cession].lower_to(&self.bases, &self.groups[index].year);
+            }
+        }
+        let groups =
+            if terms.has(Stage::Event) { self.sum_claims(&cessions, None) } else { vec![] };
+        for index in groups {
+            let group = &mut self.groups[index];
+            self.parts.clone_from(&group.amounts);
+            terms.apply(Stage::Event, &mut self.parts);
+            update(
+                &mut self.parts,
+                &group.amounts,
+                |to, from| if to < from { to / from } else { 1.0 },
+            );
+            for &cession in cessions.iter().filter(|&&each| self.uses[each].group == Some(index)) {
+                self.bases.clone_from(&self.parts);
+                update(&mut self.bases, &self.strands[cession].claims, |part, loss| part * loss);
+                self.strands[cession].lower_to(&self.bases, &group.year);
+            }
+        }
+        if terms.basis == Basis::Risk && terms.share != 1.0 {
+            cessions.iter().for_each(|&cession| self.strands[cession].multiply(terms.share));
+        }
+        self.sum_years(&cessions, ceded);
+    }
+
+    /// Applies the clauses on the year's loss. Like a stop loss, they change no claim.
+    fn take_back(&mut self, terms: &Terms, cessions: Range<usize>, ceded: &mut [f64]) {
+        ceded[..].clone_into(&mut self.bases);
+        if terms.basis == Basis::Claim {
+            update(ceded, &self.parts, |_, parts| terms.before_limit(parts));
+        }
+        terms.take_back(ceded);
+        update(&mut self.bases, ceded, |from, to| if from == to { 1.0 } else { to / from });
+        for cession in cessions.filter(|&each| self.uses[each].years) {
+            update(self.strands[cession].years.to_mut(), &self.bases, |loss, part| loss * part);
         }
     }
 
     fn stop_loss(&mut self, terms: &Terms, of: &[usize], made: usize, ceded: &mut [f64]) {
         self.sum_years(of, ceded);
+        terms.apply(Stage::Trigger, ceded);
         change(ceded, |loss| terms.share * terms.part(loss));
         if !self.is_read(made, of.len()) {
             return;
@@ -166,13 +223,41 @@ impl<'a> Block<'a> {
         }
     }
 
+    /// The layer works at the values of the base date, and each line's cession is then revalued.
+    fn indexed(&mut self, terms: &Terms, of: &[usize], made: usize, ceded: &mut [f64]) {
+        self.excess(terms, of, made, ceded);
+        let cessions: Vec<usize> = (made..made + of.len()).collect();
+        for cession in &mut self.strands[made..][..of.len()] {
+            cession.multiply(terms.index().map_or(1.0, |factors| factors[cession.line]));
+        }
+        self.sum_years(&cessions, ceded);
+    }
+
+    /// Leaves each claim's part of the layer in the `amounts` of its group, and gives the groups.
+    fn parts_of_claims(&mut self, terms: &Terms, of: &[usize]) -> Vec<usize> {
+        let groups = self.sum_claims(of, terms.index());
+        for &index in &groups {
+            terms.apply(Stage::Trigger, &mut self.groups[index].amounts);
+            change(&mut self.groups[index].amounts, |amount| terms.part(amount));
+        }
+        groups
+    }
+
+    fn reinstate(&mut self, terms: &Terms, of: &[usize], premiums: &mut [f64]) {
+        if !terms.has(Stage::Dates) {
+            return terms.reinstated_after_clauses(&mut self.parts, premiums);
+        }
+        let met = self.parts_of_claims(terms, of).into_iter();
+        let groups: Vec<_> = met.map(|at| (&self.groups[at], self.book.claims[at].dates)).collect();
+        reinstatement_time::premiums(terms, &groups, premiums);
+    }
+
     /// Leaves each year's sum of the layer's parts in `self.parts`.
     fn excess(&mut self, terms: &Terms, of: &[usize], made: usize, ceded: &mut [f64]) {
-        let groups = self.sum_claims(of);
+        let groups = self.parts_of_claims(terms, of);
         zero(&mut self.parts, ceded.len());
         for &index in &groups {
-            let group = &mut self.groups[index];
-            change(&mut group.amounts, |amount| terms.part(amount));
+            let group = &self.groups[index];
             add_by_year(&mut self.parts, &group.amounts, &group.year);
         }
         update(ceded, &self.parts, |_, parts| terms.share * terms.paid(parts));
@@ -194,12 +279,18 @@ impl<'a> Block<'a> {
             let members = || of.iter().enumerate().filter(|m| self.uses[*m.1].group == Some(index));
             zero(&mut self.bases, group.year.len());
             for (_, &strand) in members() {
-                update(&mut self.bases, &earlier[strand].claims, |sum, loss| sum + positive(loss));
+                let real = deflator(terms.index(), earlier[strand].line);
+                let claims = &earlier[strand].claims;
+                update(&mut self.bases, claims, |sum, loss| sum + real * positive(loss));
             }
             for (offset, &strand) in members() {
                 let cession = &mut cessions[offset];
                 let (years, claims) = (cession.years.to_mut(), cession.claims.to_mut());
                 pro_rata(claims, &group.amounts, &earlier[strand].claims, &self.bases);
+                if terms.has(Stage::Index) {
+                    let real = deflator(terms.index(), earlier[strand].line);
+                    change(claims, |part| real * part);
+                }
                 zero(years, ceded.len());
                 add_by_year(years, claims, &group.year);
             }
@@ -218,17 +309,20 @@ impl<'a> Block<'a> {
     }
 
     /// Sums the strands of each group into its `amounts`, and gives the groups that have any.
-    fn sum_claims(&mut self, set: &[usize]) -> Vec<usize> {
+    fn sum_claims(&mut self, set: &[usize], index: Option<&[f64]>) -> Vec<usize> {
         let mut met = Vec::new();
         for &strand in set {
-            let Some(index) = self.uses[strand].group else { continue };
-            let group = &mut self.groups[index];
-            let claims = &self.strands[strand].claims;
-            if met.contains(&index) {
-                update(&mut group.amounts, claims, |sum, loss| sum + loss);
+            let Some(at) = self.uses[strand].group else { continue };
+            let (group, claims) = (&mut self.groups[at], &self.strands[strand].claims);
+            let real = deflator(index, self.strands[strand].line);
+            if met.contains(&at) {
+                update(&mut group.amounts, claims, |sum, loss| sum + real * loss);
             } else {
-                met.push(index);
+                met.push(at);
                 claims[..].clone_into(&mut group.amounts);
+                if index.is_some() {
+                    change(&mut group.amounts, |loss| real * loss);
+                }
             }
         }
         met
@@ -236,7 +330,7 @@ impl<'a> Block<'a> {
 
     fn largest(&mut self, set: &[usize], largest: &mut [f64]) {
         largest.fill(0.0);
-        for index in self.sum_claims(set) {
+        for index in self.sum_claims(set, None) {
             let group = &self.groups[index];
             for (&amount, &year) in group.amounts.iter().zip(&group.year) {
                 largest[year as usize] = largest[year as usize].max(amount);
@@ -245,87 +339,7 @@ impl<'a> Block<'a> {
     }
 }
 
-impl Strand<'_> {
-    fn scale(&mut self, wanted: Use, years: &[f64], claims: &[f64], factor: f64) {
-        for (values, from, wanted) in
-            [(&mut self.years, years, wanted.years), (&mut self.claims, claims, wanted.claims)]
-        {
-            // The plan leaves unwanted values empty in every block.
-            if wanted {
-                let values = values.to_mut();
-                values.resize(from.len(), 0.0);
-                update(values, from, |_, loss| factor * loss);
-            }
-        }
-    }
-}
-
-impl Group {
-    fn enter(&mut self, starts: &[u64], all: &[u64]) -> Result<()> {
-        let (first, end) = (starts[0], starts[starts.len() - 1]);
-        let pairs = starts.iter().zip(&starts[1..]);
-        let in_order = vectorized(
-            #[inline(always)]
-            || pairs.fold(true, |so_far, (a, b)| so_far & (a <= b)),
-        );
-        require(in_order && Some(&end) <= all.last(), "the claims are not in order of year")?;
-        self.span = first as usize..end as usize;
-        self.year.clear();
-        self.year.resize(self.span.len() + 1, 0);
-        // Of the years that start at one claim, the last is the one that holds it.
-        for (year, start) in starts.iter().enumerate() {
-            self.year[(start - first) as usize] = year as u32;
-        }
-        self.year.pop();
-        let mut current = 0;
-        for year in &mut self.year {
-            current = current.max(*year);
-            *year = current;
-        }
-        Ok(())
-    }
-
-    /// Turns each claim's part of the layer into its cession. Aggregate terms are used up in the
-    /// order of the claims. Claims of different groups have no order, so groups share those terms
-    /// in proportion to their parts of `all_parts`.
-    fn settle(&mut self, terms: &Terms, all_parts: &[f64]) {
-        if terms.has_aggregate() {
-            zero(&mut self.parts, all_parts.len());
-            add_by_year(&mut self.parts, &self.amounts, &self.year);
-            let (mut current, mut before) = (0, 0.0);
-            for (amount, &year) in self.amounts.iter_mut().zip(&self.year) {
-                before = if year == current { before } else { 0.0 };
-                current = year;
-                if *amount > 0.0 {
-                    let weight = self.parts[year as usize] / all_parts[year as usize];
-                    let start = weight * terms.aggregate_deductible - before;
-                    let room = positive(weight * terms.aggregate_limit + start.min(0.0));
-                    before += *amount;
-                    *amount = layer(*amount, positive(start), room);
-                }
-            }
-        }
-        change(&mut self.amounts, |amount| amount * terms.share);
-    }
-}
-
-#[inline(always)]
-fn positive(loss: f64) -> f64 {
-    layer(loss, 0.0, f64::INFINITY)
-}
-
-fn zero(values: &mut Vec<f64>, count: usize) {
-    values.clear();
-    values.resize(count, 0.0);
-}
-
-fn add_by_year(sums: &mut [f64], amounts: &[f64], years: &[u32]) {
-    amounts.iter().zip(years).for_each(|(amount, &year)| sums[year as usize] += amount);
-}
-
-/// One strand's part of each cession: its loss over `bases`, the sum of the positive losses.
-fn pro_rata(parts: &mut Vec<f64>, ceded: &[f64], losses: &[f64], bases: &[f64]) {
-    losses.clone_into(parts);
-    update(parts, bases, |loss, base| if loss > 0.0 { loss / base } else { 0.0 });
-    update(parts, ceded, |part, ceded| part * ceded);
+/// What takes a line's claims back to the values of an index clause's base date.
+fn deflator(index: Option<&[f64]>, line: usize) -> f64 {
+    index.map_or(1.0, |factors| 1.0 / factors[line])
 }

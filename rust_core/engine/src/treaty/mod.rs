@@ -1,9 +1,18 @@
 //! What treaties cede.
 
 mod block;
+mod book;
+mod clause;
+pub mod clauses;
 pub mod columns;
 mod plan;
+mod run;
+mod strand;
+mod surplus;
 mod terms;
 
-pub use plan::{Book, Claims, Outputs, Plan, Step};
-pub use terms::{Basis, Terms, layer};
+pub use book::{Book, Claims, Risks};
+pub use clause::{Clause, Stage};
+pub use columns::layer;
+pub use plan::{Outputs, Plan, Step};
+pub use terms::{Basis, Losses, Terms};

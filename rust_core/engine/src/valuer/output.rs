@@ -128,6 +128,7 @@ impl Work<'_> {
         let book = Book {
             annual: annual.map(Vec::as_slice).chain(self.inputs.iter().copied()).collect(),
             claims: groups.into_iter().map(Group::claims).collect(),
+            ..Book::default()
         };
         let mut rows = with_room(piece.rows() * years.count)?;
         rows.resize(piece.rows() * years.count, 0.0);
@@ -138,6 +139,7 @@ impl Work<'_> {
             reinstated: take(piece.first_total() - treaties.len()),
             totals: take(piece.totals.len()),
             largest: take(piece.largest.len()),
+            ..Outputs::default()
         };
         let (totals, largest) = (piece.totals.clone(), piece.largest.clone());
         let plan = Plan { treaties, steps: piece.steps.clone(), totals, largest };

@@ -58,7 +58,7 @@ impl Years {
 impl Group {
     pub fn claims(&self) -> Claims<'_> {
         let sizes = self.sizes.iter().map(Vec::as_slice).collect();
-        Claims { lines: self.lines.clone(), starts: &self.starts, sizes }
+        Claims { lines: self.lines.clone(), starts: &self.starts, sizes, dates: None }
     }
 
     fn picked(&self, years: &[usize]) -> Self {
