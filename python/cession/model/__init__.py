@@ -35,7 +35,7 @@ from cession.model.losses import (
 from cession.model.measures import MeanSD, Measure, ProportionalHazard, TVaR, VaR, Wang
 from cession.model.profiles import Profile
 from cession.model.simulation import Simulation
-from cession.model.treaties import Excess, QuotaShare, Range, StopLoss, Treaty
+from cession.model.treaties import Excess, QuotaShare, Range, StopLoss, Surplus, Treaty
 
 __all__ = [
     "Adjusted",
@@ -73,6 +73,7 @@ __all__ = [
     "Simulation",
     "StopLoss",
     "StudentT",
+    "Surplus",
     "SurvivalClayton",
     "TVaR",
     "Treaty",

@@ -1,6 +1,6 @@
 """Lines of business, and the model that holds them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Literal, get_args
 
@@ -17,6 +17,8 @@ from cession.model.profiles import Profile
 
 Role = Literal["retained", "subject", "reinsurer"]
 
+_MOST_PAYMENTS = 200
+
 
 @dataclass(frozen=True)
 class Line:
@@ -25,6 +27,10 @@ class Line:
     `premium` is the gross premium, which for a `Profile` is by default its own. Its costs are
     `expenses`, an amount, or `expense_ratio`, a part of that premium. `loss_factor` multiplies each
     loss, and `frequency_factor` the rate of claims or events; the line's `loss` is the result.
+
+    An index clause reads `payment_pattern`, the part of a claim that is paid in each year, and
+    `inflation`, one rate or one for each year. A surplus reads `sum_insured`, the size of each risk
+    of a line that is not a profile.
     """
 
     name: str
@@ -37,6 +43,9 @@ class Line:
     expense_ratio: float | None = None
     loss_factor: InitVar[float] = 1.0
     frequency_factor: InitVar[float] = 1.0
+    payment_pattern: Sequence[float] = ()
+    inflation: Sequence[float] = ()
+    sum_insured: float | None = None
 
     def __post_init__(self, loss_factor: float, frequency_factor: float) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -54,6 +63,30 @@ class Line:
         rate = checks.number("frequency_factor", frequency_factor, above=0, most=1e30)
         loss = with_frequency_times(with_losses_times(self.loss, size), rate)
         object.__setattr__(self, "loss", loss)
+        self._check_payments()
+        if self.sum_insured is not None:
+            if isinstance(loss, Profile):
+                raise InputError("sum_insured is in a profile's own bands. Leave this one blank")
+            own = checks.number("sum_insured", self.sum_insured, above=0, most=1e100)
+            object.__setattr__(self, "sum_insured", size * own)
+
+    def _check_payments(self) -> None:
+        for name in ("payment_pattern", "inflation"):
+            given = getattr(self, name)
+            several = (
+                given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+            )
+            values = tuple(checks.number(name, each, least=0) for each in several)
+            limits.within(f"years of {name}", len(values), _MOST_PAYMENTS)
+            object.__setattr__(self, name, values)
+        if (rate := max(self.inflation, default=0)) >= 1:
+            hint = f"For {rate:g}%, write {rate / 100:.10g}"
+            raise InputError(f"inflation must be less than 1, not {rate:.10g}. {hint}")
+        if self.payment_pattern and abs((whole := sum(self.payment_pattern)) - 1) > 0.02:
+            raise InputError(
+                "payment_pattern is the part of a claim that is paid in each year, not a running "
+                f"total, so it must sum to 100%, not {100 * whole:.4g}%"
+            )
 
     def _check_account(self) -> None:
         for name in ("premium", "expenses", "expense_ratio"):

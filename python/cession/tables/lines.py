@@ -42,8 +42,18 @@ _ADJUSTMENTS = ("threshold", "shift", "cap")
 _DATA_COLUMNS = ("file", "column", "select", "columns")
 _GIVEN_COLUMNS = ("years", "data_kind")
 _ACCOUNT = ("premium", "expenses", "expense_ratio", "loss_factor", "frequency_factor")
-_AMOUNTS = (*AMOUNTS, "premium", "expenses")
-_ALWAYS = ("line", "role", "distribution", "party", "frequency", "frequency_variance", *_ACCOUNT)
+_NUMBERS, _LISTS = (*_ACCOUNT, "sum_insured"), ("payment_pattern", "inflation")
+_AMOUNTS = (*AMOUNTS, "premium", "expenses", "sum_insured")
+_ALWAYS = (
+    "line",
+    "role",
+    "distribution",
+    "party",
+    "frequency",
+    "frequency_variance",
+    *_NUMBERS,
+    *_LISTS,
+)
 ROLES: tuple[str, ...] = get_args(Role)
 DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data", "profile")
 LINE_COLUMNS = (
@@ -59,7 +69,8 @@ LINE_COLUMNS = (
     "party",
     *_DATA_COLUMNS,
     *_GIVEN_COLUMNS,
-    *_ACCOUNT,
+    *_NUMBERS,
+    *_LISTS,
     "note",
 )
 LINE_SPELLINGS = spellings(
@@ -103,7 +114,8 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
                 loss = _modelled(_distribution(row, kinds[name]), row)
             role: Any = row.word("role", _ROLE_WORDS) if "role" in row else "subject"
             party = row.text("party") if "party" in row else None
-            account = {column: row.number(column) for column in _ACCOUNT if column in row}
+            account: dict[str, Any] = {x: row.number(x) for x in _NUMBERS if x in row}
+            account |= {column: row.numbers(column) for column in _LISTS if column in row}
             lines.append(Line(name, loss, role, party, **account))
     return Model(lines, read_dependence(inputs.correlation, list(rows), settings), weights)
 

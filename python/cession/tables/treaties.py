@@ -6,9 +6,8 @@ from typing import Any
 
 from cession import limits
 from cession.errors import InputError, place
-from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Treaty, checks
+from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Surplus, Treaty, checks
 from cession.model.terms import Term
-from cession.model.treaties import Surplus
 from cession.tables import oed
 from cession.tables.cells import key, narrowed, spellings, to_names
 from cession.tables.conventions import check_conventions

@@ -108,7 +108,7 @@ def _index_factors(model: Model, plan: Layout, own: IndexClause, treaty: int) ->
     factors = [1.0] * len(model.lines)
     for index in sorted(plan.lines_under(treaty)):
         line = model.lines[index]
-        if not getattr(line, "payment_pattern", ()) or not getattr(line, "inflation", ()):
+        if not line.payment_pattern or not line.inflation:
             raise InputError(
                 f"'{plan.names[treaty]}' has an index clause, so line {line.name} needs a "
                 "payment_pattern and an inflation",
@@ -116,7 +116,7 @@ def _index_factors(model: Model, plan: Layout, own: IndexClause, treaty: int) ->
                 column="index_clause",
             )
         factors[index] = max(
-            own.index_factor(getattr(line, "payment_pattern", ()), getattr(line, "inflation", ())),
+            own.index_factor(line.payment_pattern, line.inflation),
             1.0,
         )
     return tuple(factors)

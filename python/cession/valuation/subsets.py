@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from cession import progress
 from cession.model.checks import Floats
+from cession.model.dated import DatedClaims
+from cession.model.profile_years import ProfileClaims
 from cession.model.scenarios import Claims, Scenarios
 
 Marks = NDArray[np.bool_]
@@ -21,6 +23,8 @@ def take(scenarios: Scenarios, marks: Marks) -> Scenarios:
     """The marked scenarios, with their claims and weights."""
 
     def claims(group: Claims) -> Claims:
+        if isinstance(group, ProfileClaims | DatedClaims):
+            return group.of_years(np.flatnonzero(marks))
         counts = np.diff(group.starts).astype(np.intp)
         sizes = group.sizes[:, : counts.sum()].compress(marks.repeat(counts), axis=1)
         starts = np.concatenate([[0], counts[marks].cumsum()]).astype(np.uint64)

@@ -20,7 +20,7 @@ Risks = tuple[int, Floats, Floats, tuple[Floats, Floats] | None]
 
 def has_risks(line: Line) -> bool:
     """Whether the sizes of a line's risks are known."""
-    return isinstance(line.loss, Profile) or getattr(line, "sum_insured", None) is not None
+    return isinstance(line.loss, Profile) or line.sum_insured is not None
 
 
 def check(model: Model, plan: Layout, terms: Sequence[Terms], treaty: int, named: bool) -> None:
@@ -96,10 +96,10 @@ def _bands(model: Model, lines: set[int]) -> dict[int, tuple[Floats, Floats]]:
         if isinstance(profile := line.loss, Profile):
             scale = (line.premium or profile.premium) / profile.premium
             found[index] = profile.sizes, scale * profile.premiums
-        elif getattr(line, "sum_insured", None) is not None:
+        elif line.sum_insured is not None:
             # With no premium it weighs next to nothing, unless no line has any.
             found[index] = (
-                np.array([float(getattr(line, "sum_insured", 0))]),
+                np.array([float(line.sum_insured)]),
                 np.array([line.premium or 1e-200]),
             )
     return found
