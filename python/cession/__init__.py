@@ -83,6 +83,7 @@ __all__ = [
     "StopLoss",
     "StopLossOptimum",
     "StudentT",
+    "Surplus",
     "SurvivalClayton",
     "TVaR",
     "ThreePointLayer",

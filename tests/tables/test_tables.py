@@ -208,7 +208,7 @@ def test_treaties_and_their_ranges():
         ({"type": "excess", "attachment": "9 to 2"}, "column attachment: the end of a range"),
         ({"type": "excess", "attachment": 1, "premium": "1 to 2"}, "cannot be searched"),
         ({"type": "excess", "attachment": 1, "reinstatements": 1.5}, "whole number"),
-        ({"type": "surplus"}, "column type: unknown type 'surplus'"),
+        ({"type": "facultative"}, "column type: unknown type 'facultative'"),
     ],
 )
 def test_a_faulty_treaty(terms, message):

@@ -99,8 +99,8 @@ def _bands(model: Model, lines: set[int]) -> dict[int, tuple[Floats, Floats]]:
         elif line.sum_insured is not None:
             # With no premium it weighs next to nothing, unless no line has any.
             found[index] = (
-                np.array([float(line.sum_insured)]),
-                np.array([line.premium or 1e-200]),
+                np.array([line.sum_insured], float),
+                np.array([line.premium or 1e-200], float),
             )
     return found
 
