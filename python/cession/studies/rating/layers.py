@@ -103,7 +103,7 @@ def rated_layers(treaties: Treaties) -> tuple[list[RatedLayer], list[str]]:
     layers = [_rated(each, named) for each in named if isinstance(each, Excess)]
     if not layers:
         raise InputError("there is no excess treaty to rate", "Treaties")
-    used = {each.name for layer in layers for each in (layer.treaty, *layer.inuring)}
+    used = {layer.name for layer in layers} | {x.name for layer in layers for x in layer.inuring}
     others = ", ".join(f"'{each.name}'" for each in named if each.name not in used)
     note = f"Only excess layers are rated, after what inures to them. That leaves out {others}."
     return layers, [note] if others else []
