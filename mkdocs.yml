@@ -30,11 +30,15 @@ nav:
       - A renewal: renewal.md
       - Many models at once: batch.md
   - Reference:
+      - Models: models.md
+      - Columns and settings: reference/tables.md
+      - Studies: reference/studies.md
       - Worksheet functions: functions.md
       - Buttons and example workbooks: commands.md
       - The command line: cli.md
+      - Commands and options: reference/command-line.md
       - Python: python.md
-      - Models: models.md
+      - The Python API: reference/python-api.md
       - Treaties: treaties.md
       - Loss data: data.md
       - Files and size limits: files.md

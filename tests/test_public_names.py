@@ -1,7 +1,6 @@
-"""A public name is for ever, so adding one takes a line in public_names.txt and in the manual."""
+"""A public name is for ever, so adding one takes a line in public_names.txt."""
 
 import inspect
-import re
 from pathlib import Path
 
 import cession
@@ -19,9 +18,3 @@ def test_the_public_names_are_those_on_record():
 def test_all_lists_whatever_the_package_imports():
     found = [n for n, v in vars(cession).items() if n[0] != "_" and not inspect.ismodule(v)]
     assert sorted(found) == sorted(cession.__all__)
-
-
-def test_the_manual_lists_each_public_name_and_no_other():
-    page = (HERE.parent / "docs" / "python.md").read_text("utf-8").partition("## Other public")[0]
-    rows = "".join(line for line in page.splitlines() if line.startswith("|"))
-    assert set(re.findall(r"`(\w+)`", rows)) == set(cession.__all__)

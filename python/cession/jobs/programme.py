@@ -8,7 +8,6 @@ from cession.jobs.study import Job, study
 from cession.studies import programme
 from cession.studies.programme import Costs, Goal
 from cession.studies.programme.reinsurers import reinsurers_of
-from cession.studies.result import Result
 from cession.tables import Setting
 
 _RISK_FREE = Setting("risk_free_rate", "number", "Discounts the loss for a year. The default is 0.")
@@ -39,14 +38,14 @@ _COSTS = (
 
 
 @study("treaty", *_GOAL, _RISK_FREE)
-def treaty(job: Job) -> Result:
+def treaty(job: Job) -> programme.TreatyOptimum:
     """Search the terms of the Treaties table that are written as ranges, such as 20 to 250."""
     goal = _goal(job)
     return programme.optimize_treaty(job.model, job.treaties, **_common(job), goal=goal)
 
 
 @study("shape", Setting("layers", "number", "The most layers that the subject loss is cut into."))
-def shape(job: Job) -> Result:
+def shape(job: Job) -> programme.ShapeOptimum:
     """Find the best treaty of any shape, and how near a quota share or a layer comes to it."""
     layers: Any = job.settings.number("layers")
     return programme.optimize_shape(job.model, **_common(job), layers=layers)
@@ -60,7 +59,7 @@ def shape(job: Job) -> Result:
     *_GOAL,
     _RISK_FREE,
 )
-def market(job: Job) -> Result:
+def market(job: Job) -> programme.MarketOptimum:
     """Find the cessions among several insurers and reinsurers that need the least capital."""
     return programme.optimize_market(
         job.model,
@@ -72,14 +71,14 @@ def market(job: Job) -> Result:
 
 
 @study("premium", *_COSTS)
-def premium(job: Job) -> Result:
+def premium(job: Job) -> programme.FairPremium:
     """Split the fair premium into loss, tax and agency cost, before and after the treaties."""
     costs = _costs(job)
     return programme.fair_premium(job.model, job.programme, **_common(job), **costs)
 
 
 @study("reinsurers", *_COSTS)
-def reinsurers(job: Job) -> Result:
+def reinsurers(job: Job) -> programme.ReinsurerRanking:
     """Rank competing reinsurers by what the insurer saves less what each must charge."""
     costs = _costs(job)
     return programme.rank_reinsurers(job.model, job.treaties, **_common(job), **costs)

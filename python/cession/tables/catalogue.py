@@ -1,0 +1,100 @@
+"""What each column means, and the groups in which columns and settings are listed for a user.
+
+A test holds these to the columns and settings that are read. The parameters of the distributions
+are not here, since `FORMS` has them.
+"""
+
+Groups = dict[str, dict[str, str]]
+"""Each group's title, with the names in it and what each one means."""
+
+LINE_GROUPS: Groups = {
+    "The line": {
+        "line": "Its name.",
+        "role": "A subject line (the default) may be ceded. A retained line stays with the "
+        "insurer. A reinsurer line is part of the reinsurer's own book.",
+        "party": "The company that holds the line, where there are several.",
+        "note": "Free text.",
+    },
+    "Its loss": {
+        "distribution": "The name of a distribution. Each parameter has a column of its own.",
+        "frequency": "The mean number of claims in a year. The distribution is then that of one "
+        "claim, and not of the year's total.",
+        "frequency_variance": "The variance of that number. It makes the count negative binomial, "
+        "and not Poisson.",
+        "threshold": "Only losses above this size occur.",
+        "shift": "An amount that is added to each loss, after the threshold.",
+        "cap": "The largest loss, after the shift. A larger one counts as this much.",
+    },
+    "Premium and factors": {
+        "premium": "The gross premium. If a class of business has several rows, any one of them "
+        "may hold it.",
+        "expenses": "The expenses, as an amount.",
+        "expense_ratio": "The expenses, as a part of this row's premium.",
+        "loss_factor": "Multiplies each loss, for trend, currency, units or a stress. It applies "
+        "last, so it moves a cap too.",
+        "frequency_factor": "Multiplies the rate of claims or events.",
+    },
+    "Losses from data": {
+        "file": "The line's own data file. The default is the Data table.",
+        "column": "The column of its losses. The default is the one with the line's name.",
+        "select": "The rows to take, as in Peril = Wind; Year >= 2015.",
+        "columns": "What the data's columns mean, as in year = Sim; loss = Gross.",
+        "years": "The number of years that the data covers, counting those with no loss.",
+        "data_kind": "What each row of the data is: scenarios, claims or events.",
+    },
+}
+
+TREATY_GROUPS: Groups = {
+    "The treaty": {
+        "treaty": "Its name. The default is Treaty 1, Treaty 2 and so on.",
+        "type": "The kind of treaty. An excess treaty applies to each claim or event, and a stop "
+        "loss to the year's total.",
+        "line": "The lines that it covers, such as Fire; Motor. The default is every subject line. "
+        "Put a name that has a comma, a semicolon or a plus sign in quotes.",
+        "share": "The part that is ceded, or placed. A quota share needs it. For a layer the "
+        "default is 100%.",
+        "inuring": "The order in which treaties apply. A treaty sees the loss net of those with a "
+        "lower number. The default is 1.",
+        "alternative": "The programmes that it is part of, such as Expiring; Full cover. If this "
+        "is blank, it is part of them all.",
+        "reinsurer": "The party that takes it, where there are several.",
+        "note": "Free text.",
+    },
+    "The layer": {
+        "layer": "The layer as a slip has it, such as 95% of 20m xs 10m.",
+        "attachment": "The loss at which the layer starts to pay.",
+        "limit": "The most that the layer pays for one loss. If this is blank, there is no limit.",
+        "exhaustion": "The top of the layer, in place of a limit.",
+        "aggregate_deductible": "The amount taken off the year's sum of losses to the layer.",
+        "aggregate_limit": "The most that is paid in a year, after that deductible. The default "
+        "follows from the reinstatements.",
+        "reinstatements": "With n of them, the year's cover is n + 1 limits. You may write 1@100% "
+        "or 2 free. If this is blank, they are unlimited and free.",
+        "reinstatement_rates": "The price of a reinstatement, as a part of the deposit. Give one "
+        "for all, or one for each, such as 100%; 50%. The default is free.",
+    },
+    "The price": {
+        "premium": "The deposit, as an amount for the share that is ceded.",
+        "rate_on_line": "The deposit is this rate times the share times the limit.",
+        "rate": "The deposit is this rate times the share times the gross premium of the lines "
+        "covered.",
+        "loading": "The deposit is the fair deposit plus this part of it. Use it where you have no "
+        "quote.",
+        "commission": "The part of the premium that the reinsurer hands back.",
+        "brokerage": "The broker's part of the premium, including reinstatement premium.",
+    },
+}
+
+_MEASURE = ("measure", "level", "sd_multiple", "wang_shift", "hazard_power")
+
+SETTING_GROUPS: dict[str, tuple[str, ...]] = {
+    "The study and its amounts": ("study", "currency", "unit"),
+    "The risk measure": (*_MEASURE, *(f"reinsurer_{name}" for name in _MEASURE)),
+    "Simulation": ("scenarios", "seed", "sampling", "precision", "precision_of"),
+    "Dependence": ("copula", "correlation_kind", "degrees_of_freedom", "theta", "repair"),
+    "Reading data": (
+        *("data", "years", "data_kind", "columns", "select", "repeated_events"),
+        *("sample_type", "samples", "date_order", "totals_rows", "decimal", "encoding"),
+    ),
+}
+"""The settings that any model takes. Each one's meaning is in `MODEL_SETTINGS`."""
