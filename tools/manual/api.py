@@ -86,7 +86,7 @@ def _call(name: str, function: Any) -> str:
         x.replace(annotation=x.empty) for x in signature.parameters.values() if x.name != "self"
     ]
     text = str(inspect.Signature(bare))
-    return name + re.sub(r"Simulation\(scenarios=None[^)]*\)", "Simulation()", text)
+    return name + re.sub(r"=(Simulation|Goal|Search)\([^)]*\)", r"=\1()", text)
 
 
 def _methods(kind: Any) -> list[tuple[str, str]]:

@@ -58,9 +58,15 @@ def write_report(
     *,
     force: bool = False,
 ) -> None:
-    """Save the report of `jobs.run(study, inputs, **overrides)`, which gave `result`.
+    """Save the report of `jobs.run(study, inputs, **overrides)`.
 
-    It replaces only an earlier report, or with `force` any file but an input of the run.
+    Args:
+        path: The workbook to write. Only an earlier report is replaced.
+        study: The name of the study that ran.
+        inputs: The tables that it ran on.
+        overrides: The settings that were given in the call.
+        result: What the run gave.
+        force: Whether to replace any other file too. An input of the run is never replaced.
     """
     checks.instance("inputs", inputs, Inputs, "tables.load(path)")
     checks.instance("overrides", overrides, Mapping, "{}")
@@ -71,8 +77,12 @@ def write_report(
 def repeat(path: str | Path, sheet: str | None = None, data: str | Path | None = None) -> Result:
     """Run a report's study again, from its audit sheet alone.
 
-    `sheet` chooses among several audit sheets; `data` is a data file's new place. A figure that
-    is not the one on record gets a warning.
+    A figure that is not the one on record gets a warning.
+
+    Args:
+        path: The report.
+        sheet: The audit sheet to use, where the workbook has several.
+        data: The data file's new place, if it has moved.
     """
     result, difference = rerun(path, sheet, data)
     return replace(result, warnings=(*result.warnings, difference)) if difference else result

@@ -149,13 +149,19 @@ def run_batch(
     executor: Executor | str | None = None,
     **overrides: object,
 ) -> Batch:
-    """Run a study on each model, at each combination of the values in `vary`.
+    """Run a study on each model, at each combination of some values.
 
-    `vary` takes settings, correlations such as `X & Z`, and cells such as `Z.sigma`. With no
-    `study`, each model runs the one that its tables ask for. `executor` is any from
-    `concurrent.futures`, which is left open, or the address of a Dask scheduler. A run that fails
-    is recorded, and the rest finish. Ctrl-C raises a KeyboardInterrupt whose `batch` has the runs
-    that had finished.
+    A run that fails is recorded, and the rest finish. Ctrl-C raises a KeyboardInterrupt whose
+    `batch` has the runs that had finished.
+
+    Args:
+        models: Paths or `Inputs`: one, a list, or a mapping from names.
+        study: The study. By default, each model runs the one that its tables ask for.
+        vary: The values to try for each setting, correlation such as `X & Z`, or cell such as
+            `Z.sigma`.
+        executor: Any from `concurrent.futures`, which is left open, or the address of a Dask
+            scheduler.
+        overrides: Settings for every run.
     """
     study = study and choose(Inputs(), study)
     Settings(None, known_settings(), overrides)  # A misspelt name would fail every run.

@@ -112,9 +112,22 @@ def known_settings() -> tuple[Setting, ...]:
 
 
 def run(name: str, inputs: Inputs, **overrides: object) -> Result:
-    """Run a study on tables. `overrides` take the place of settings with the same names.
+    """Run a study on a model's tables.
 
-    Warnings are in the result, and are not raised. A setting that the study did not read is one.
+    Warnings are kept in the result, and are not issued. A setting that the study did not read gets
+    one.
+
+    Args:
+        name: The study, such as `renewal` or `quota-share`.
+        inputs: The tables.
+        overrides: Settings that take the place of those with the same names in the tables.
+
+    Example:
+        >>> from cession import jobs
+        >>> from cession.tables import Inputs
+        >>> lines = [{"line": "Motor", "distribution": "normal", "mean": 100, "sd": 10}]
+        >>> round(jobs.run("capital", Inputs(lines), measure="var", level=0.975).total, 1)
+        119.6
     """
     if name not in STUDIES:
         raise unknown("study", name, STUDIES)

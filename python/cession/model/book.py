@@ -22,15 +22,28 @@ _MOST_PAYMENTS = 200
 
 @dataclass(frozen=True)
 class Line:
-    """One loss: kept by the insurer, subject to treaties, or in the reinsurer's own book.
+    """One source of loss.
 
-    `premium` is the gross premium, which for a `Profile` is by default its own. Its costs are
-    `expenses`, an amount, or `expense_ratio`, a part of that premium. `loss_factor` multiplies each
-    loss, and `frequency_factor` the rate of claims or events; the line's `loss` is the result.
+    Args:
+        name: The name by which treaties and correlations refer to it.
+        loss: A distribution of the year's total, a `Compound` of claims, or your own data.
+        role: A `subject` line may be ceded, a `retained` line stays with the insurer, and a
+            `reinsurer` line is part of the reinsurer's own book.
+        party: The company that holds it, where there are several.
+        premium: The gross premium. The default for a `Profile` is the profile's own.
+        expenses: The expenses, as an amount.
+        expense_ratio: The expenses, as a part of the premium.
+        loss_factor: Multiplies each loss. The line's `loss` is the result.
+        frequency_factor: Multiplies the rate of claims or events, in the same way.
+        payment_pattern: For an index clause, the part of a claim that is paid in each year.
+        inflation: For an index clause, one rate or one for each year.
+        sum_insured: For a surplus, the size of each risk of a line that is not a profile.
 
-    An index clause reads `payment_pattern`, the part of a claim that is paid in each year, and
-    `inflation`, one rate or one for each year. A surplus reads `sum_insured`, the size of each risk
-    of a line that is not a profile.
+    Example:
+        >>> from cession import Gamma, Line
+        >>> motor = Line("Motor", Gamma.from_cv(60, 0.1), premium=100, loss_factor=1.05)
+        >>> round(motor.loss.expected(), 6)
+        63.0
     """
 
     name: str
@@ -110,9 +123,19 @@ class Line:
 
 @dataclass(frozen=True, eq=False, init=False)
 class Model:
-    """Lines and their dependence. A bare matrix, or pairs of names, means a Gaussian copula.
+    """A book of lines, and how they move together.
 
-    `weights` are those of the user's own scenarios, or years.
+    Args:
+        lines: The sources of loss.
+        dependence: A copula. A bare matrix, or a correlation for each pair of names, means a
+            Gaussian copula. Without it, the lines are independent.
+        weights: The weights of your own scenarios or years, if they are not equally likely.
+
+    Example:
+        >>> from cession import Line, Lognormal, Model
+        >>> lines = [Line("Motor", Lognormal(4, 0.2)), Line("Fire", Lognormal(3, 0.8))]
+        >>> Model(lines, {("Motor", "Fire"): 0.3}).names
+        ('Motor', 'Fire')
     """
 
     lines: tuple[Line, ...]

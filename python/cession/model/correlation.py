@@ -29,9 +29,14 @@ def convert_correlation(
     sigma_1: float | None = None,
     sigma_2: float | None = None,
 ) -> float:
-    """Convert between the correlation of two lognormals' logs (`normal`), Pearson's, Spearman's.
+    """Convert one kind of correlation between two lognormal losses to another kind.
 
-    Pearson's needs the two sigmas. A sigma of 0 stands for a normal loss.
+    Args:
+        value: The correlation that you have.
+        source: Its kind: `normal` for that of the logarithms, `pearson` or `spearman`.
+        target: The kind that you want.
+        sigma_1: The first loss's sigma, which Pearson's needs. 0 stands for a normal loss.
+        sigma_2: The second loss's sigma.
     """
     value = checks.number("a correlation", value, least=-1, most=1)
     for kind in (source, target):

@@ -20,9 +20,13 @@ Matrix = ArrayLike | Mapping[tuple[str, str], float]
 
 @dataclass(frozen=True, eq=False)
 class Gaussian:
-    """A Gaussian copula. `kind` says what the correlations are of: by default, the normals.
+    """A Gaussian copula.
 
-    With `repair`, an impossible matrix is replaced by the nearest valid one, with a warning.
+    Args:
+        correlation: A matrix in the order of the lines, or a value for each pair of names.
+        kind: What the correlations are of: `normal` for the copula's own normals, `spearman`, or
+            `pearson`.
+        repair: Whether to replace an impossible matrix by the nearest valid one, with a warning.
     """
 
     correlation: Matrix
@@ -36,7 +40,14 @@ class Gaussian:
 
 @dataclass(frozen=True, eq=False)
 class StudentT:
-    """A Student t copula: large losses come together more than under a Gaussian one."""
+    """A Student t copula: large losses come together more than under a Gaussian one.
+
+    Args:
+        correlation: A matrix in the order of the lines, or a value for each pair of names.
+        degrees_of_freedom: 1 or more. Large losses come together more as it falls.
+        kind: What the correlations are of, as for `Gaussian`. It cannot be `pearson`.
+        repair: Whether to replace an impossible matrix by the nearest valid one, with a warning.
+    """
 
     correlation: Matrix
     degrees_of_freedom: float
@@ -60,7 +71,11 @@ class StudentT:
 
 @dataclass(frozen=True)
 class Gumbel:
-    """A Gumbel copula over all lines. A `theta` of 1 is independence."""
+    """A Gumbel copula over all lines.
+
+    Args:
+        theta: 1 or more, where 1 is independence. Kendall's tau is 1 - 1 / theta.
+    """
 
     theta: float
 
@@ -74,7 +89,11 @@ class Gumbel:
 
 @dataclass(frozen=True)
 class SurvivalClayton:
-    """A Clayton copula over all lines, turned so that large losses come together."""
+    """A Clayton copula over all lines, turned so that large losses come together.
+
+    Args:
+        theta: Above 0. Kendall's tau is theta / (theta + 2).
+    """
 
     theta: float
 

@@ -17,7 +17,11 @@ Whole = NDArray[np.int64]
 
 @dataclass(frozen=True, eq=False, init=False)
 class Sample:
-    """The user's own scenarios of a year's loss. Row i of each Sample is the same scenario."""
+    """Your own scenarios of a year's loss.
+
+    Args:
+        values: One loss for each scenario. Row i of every `Sample` is the same scenario.
+    """
 
     values: Floats
 
@@ -27,7 +31,11 @@ class Sample:
 
 @dataclass(frozen=True)
 class Poisson:
-    """A Poisson count of claims in a year."""
+    """A Poisson count of claims in a year.
+
+    Args:
+        mean: The mean number of claims in a year.
+    """
 
     mean: float
 
@@ -42,7 +50,12 @@ class Poisson:
 
 @dataclass(frozen=True)
 class NegativeBinomial:
-    """A count of claims in a year whose variance exceeds its mean."""
+    """A count of claims in a year whose variance exceeds its mean.
+
+    Args:
+        mean: The mean number of claims in a year.
+        variance: The variance of that number.
+    """
 
     mean: float
     variance: float
@@ -54,7 +67,18 @@ class NegativeBinomial:
 
 @dataclass(frozen=True)
 class Compound:
-    """A random count of independent claims."""
+    """A random count of independent claims.
+
+    Args:
+        frequency: The count of claims in a year: a `Poisson` or a `NegativeBinomial`.
+        severity: The distribution of one claim.
+
+    Example:
+        >>> from cession import Compound, Line, Model, Pareto, Poisson, treaty_stats
+        >>> fire = Line("Fire", Compound(Poisson(4), Pareto(3, 10)))
+        >>> round(treaty_stats(Model([fire])).gross)
+        60
+    """
 
     frequency: Poisson | NegativeBinomial
     severity: Distribution
@@ -70,12 +94,18 @@ class Compound:
 
 @dataclass(frozen=True, eq=False, init=False)
 class YearEvents:
-    """Claims or events by year, in the order that they occur. `years` counts empty ones too.
+    """Claims or events by year, such as a catastrophe model's year event loss table.
 
-    Years are numbered from 1 to `years`. Rows with the same `year` and `event` are one event,
-    in whichever lines they are. Without `event`, each row is a claim of its own. Each run of
-    `samples` years has the same events, so is one year as far as sampling error goes.
-    With `day`, the days from the start of its year to each row, rows occur in that order.
+    Args:
+        year: Each row's year, from 1 to `years`.
+        loss: Each row's loss.
+        years: The number of years, counting those with no loss.
+        event: Each row's event. Rows with the same year and event are one event, in whichever lines
+            they are. Without it, each row is a claim of its own.
+        samples: The number of consecutive years that have the same events. Each such run counts as
+            one year in a standard error.
+        day: The days from the start of its year to each row. Rows occur in that order, or else in
+            the order given.
     """
 
     year: Whole
@@ -112,10 +142,14 @@ class YearEvents:
 
 @dataclass(frozen=True, eq=False, init=False)
 class EventRates:
-    """An event loss table: each event occurs at its Poisson `rate` a year.
+    """An event loss table, in which each event occurs at a Poisson rate.
 
-    With `sd` and `exposure`, its loss is beta distributed on 0 to `exposure`. Rows of different
-    lines with the same `event` are one event.
+    Args:
+        event: Each row's event. Rows of different lines with the same event are hit together.
+        rate: The mean number of times that the event occurs in a year.
+        mean: Its mean loss.
+        sd: The standard deviation of its loss. The loss is then a beta on 0 to `exposure`.
+        exposure: Its largest possible loss, which is needed with `sd`.
     """
 
     event: Whole

@@ -74,14 +74,32 @@ class _AtLevel(Measure):
 
 
 class TVaR(_AtLevel):
-    """The mean of the worst 1 - level of probability."""
+    """Tail value at risk: the mean loss in the worst years.
+
+    Args:
+        level: The worst years are those in the top 1 - level of probability.
+
+    Example:
+        >>> from cession import TVaR
+        >>> TVaR(0.5)([10, 20, 30, 40])
+        35.0
+    """
 
     def engine_form(self) -> tuple[str, float]:
         return "tvar", self.level
 
 
 class VaR(_AtLevel):
-    """The smallest loss x with F(x) >= level."""
+    """Value at risk: the smallest loss x with F(x) >= level.
+
+    Args:
+        level: The chance that the loss is at most the VaR.
+
+    Example:
+        >>> from cession import VaR
+        >>> VaR(0.5)([10, 20, 30, 40])
+        20.0
+    """
 
     subadditive = False
 
@@ -94,7 +112,11 @@ class VaR(_AtLevel):
 
 @dataclass(frozen=True)
 class MeanSD(Measure):
-    """The mean plus `multiple` standard deviations."""
+    """The mean, plus some standard deviations.
+
+    Args:
+        multiple: The number of standard deviations.
+    """
 
     multiple: float
 
@@ -113,7 +135,11 @@ class MeanSD(Measure):
 
 @dataclass(frozen=True)
 class Wang(Measure):
-    """The mean after each chance of exceedance S becomes Phi(Phi^-1(S) + shift)."""
+    """The mean after each chance of exceedance S becomes Phi(Phi^-1(S) + shift).
+
+    Args:
+        shift: From 0 to 8. The measure is the mean at 0, and rises with it.
+    """
 
     shift: float
 
@@ -132,7 +158,11 @@ class Wang(Measure):
 
 @dataclass(frozen=True)
 class ProportionalHazard(Measure):
-    """The mean after each chance of exceedance S becomes S to the `power`, in (0, 1]."""
+    """The mean, after each chance of exceedance is raised to a power.
+
+    Args:
+        power: Above 0 and up to 1. The measure rises as this falls.
+    """
 
     power: float
 

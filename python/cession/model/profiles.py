@@ -131,6 +131,9 @@ class Profile(Compound):
 
     Each band has a Poisson count of claims, so the whole is a `Compound` whose `severity` mixes
     the bands' claims. A simulated claim carries the size of its risk: see `ProfileClaims`.
+
+    Args:
+        bands: The bands that one of those two methods has made.
     """
 
     bands: tuple[Band, ...]

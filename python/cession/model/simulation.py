@@ -12,11 +12,16 @@ Sampling = Literal["auto", "plain", "latin", "sobol"]
 
 @dataclass(frozen=True)
 class Simulation:
-    """The number of scenarios (None lets Cession choose), the seed and the sampling.
+    """How the years are simulated.
 
-    With a `precision`, such as 0.001, a study adds scenarios until the standard error of its main
-    figure is at most that part of it, and `scenarios` is the most that it may use. `precision_of`
-    names another figure to go by.
+    Args:
+        scenarios: The number of years, or None to let Cession choose. With a `precision`, it is the
+            most that may be used.
+        seed: The number that fixes the random draws.
+        sampling: `auto`, `sobol`, `latin` or `plain`. Only `auto` aims draws at the tail.
+        precision: A part such as 0.001. A study then adds scenarios until the standard error of its
+            main figure is at most that part of the figure.
+        precision_of: The name of another figure to go by.
     """
 
     scenarios: int | None = None

@@ -16,7 +16,12 @@ Stage = Literal["ratios", "index", "trigger", "limit", "year", "dates", "premium
 
 @dataclass(frozen=True)
 class Range:
-    """A term that is to be searched, from `low` to `high`."""
+    """A term that is to be searched.
+
+    Args:
+        low: The least value to try.
+        high: The greatest value to try.
+    """
 
     low: float
     high: float

@@ -33,16 +33,23 @@ _PRICES = ("premium", "rate_on_line", "rate")
 class Treaty(Clauses):
     """What all treaties have.
 
-    `lines` are the lines covered, or other treaties for a retrocession; none means every subject
-    line. A treaty sees the loss net of those with a lower `inuring`. `reinsurer` names the party
-    that takes it, where there are several. `alternative` names the programmes that it is part
-    of, as a list or as `"A; B"`; with none it is in them all.
+    Give at most one price: `premium`, `rate`, `loading`, or a layer's `rate_on_line`. Each type
+    also takes its clauses by keyword, under the names of the Treaties table's columns. A share or
+    an amount of cover may be a `Range`, in a study that searches.
 
-    A quote is one of `premium`, the deposit for the share ceded; `rate`, that deposit over share
-    times the premium of the lines covered; and a layer's `rate_on_line`. With no quote, `loading`
-    is the part added to the fair deposit. `brokerage` is the broker's part of the premium.
-
-    Each type also takes, by keyword, the clauses that the manual's page on treaty terms lists.
+    Args:
+        name: Its name in the results.
+        lines: The lines covered, or other treaties for a retrocession. The default is every subject
+            line.
+        inuring: The order in which treaties apply. One sees the loss net of those with a lower
+            number.
+        reinsurer: The party that takes it, where there are several.
+        premium: The deposit, as an amount for the share ceded.
+        alternative: The programmes that it is part of, as a list or as `"A; B"`. With none, it is
+            part of them all.
+        rate: The deposit is this rate times the share times the premium of the lines covered.
+        loading: The part that is added to the fair deposit, where there is no quote.
+        brokerage: The broker's part of the premium.
     """
 
     basis: ClassVar[Basis]
@@ -156,7 +163,12 @@ class Proportional(
 
 @dataclass(frozen=True)
 class QuotaShare(Proportional):
-    """Cedes `share` of every loss. `commission` is the part of the premium handed back."""
+    """A treaty that pays a fixed share of every loss. `Treaty` describes the other keywords.
+
+    Args:
+        share: The part that is ceded.
+        commission: The part of the premium that the reinsurer hands back.
+    """
 
     basis: ClassVar[Basis] = "quota"
     share: Term
@@ -174,10 +186,15 @@ class QuotaShare(Proportional):
 
 @dataclass(frozen=True)
 class Surplus(RiskLimit, Proportional):
-    """Cedes the part of each risk above `retention`, and that part of its premium and claims.
+    """A treaty that takes the part of each risk above a retention, with its premium and claims.
 
-    It takes at most `surplus_lines` times the retention, or all with None. `share` is the part of
-    the treaty that is placed. Its lines are risk profiles, or have a `sum_insured`.
+    Its lines must be risk profiles, or have a `sum_insured`. `Treaty` describes the other keywords.
+
+    Args:
+        retention: The most that the insurer keeps of a risk's sum insured.
+        surplus_lines: The treaty takes at most this many times the retention, or all with None.
+        share: The part of the treaty that is placed.
+        commission: The part of the premium that the reinsurer hands back.
     """
 
     basis: ClassVar[Basis] = "risk"
@@ -264,7 +281,17 @@ class Layer(NoClaimsBonus, ProfitCommission, Swing, Franchise, Treaty):
 
 @dataclass(frozen=True)
 class StopLoss(LossRatios, Layer):
-    """Cedes `share` of the year's loss above `attachment`, up to `limit` or to `exhaustion`."""
+    """A treaty that pays a layer of the year's total loss.
+
+    Amounts are for 100% of the layer. `Treaty` describes the other keywords.
+
+    Args:
+        attachment: The year's loss at which the layer starts to pay.
+        limit: The most that it pays, or None for no limit.
+        share: The part of the layer that is placed.
+        exhaustion: The top of the layer, in place of `limit`.
+        rate_on_line: The deposit is this rate times the share times the limit.
+    """
 
     basis: ClassVar[Basis] = "year"
 
@@ -275,10 +302,28 @@ class StopLoss(LossRatios, Layer):
 
 @dataclass(frozen=True)
 class Excess(LossRatioCap, Corridor, ReinstatementTime, IndexClause, Layer):
-    """Cedes `share` of each claim or event above `attachment`, up to `limit` or to `exhaustion`.
+    """A treaty that pays a layer of each claim or event.
 
-    Amounts are for the whole layer. `reinstatements` of None is unlimited and free.
-    `reinstatement_rates` are parts of the deposit: one for all, or one for each.
+    Amounts are for 100% of the layer. `Treaty` describes the other keywords.
+
+    Args:
+        attachment: The loss at which the layer starts to pay.
+        limit: The most that it pays for one loss, or None for no limit.
+        share: The part of the layer that is placed.
+        exhaustion: The top of the layer, in place of `limit`.
+        rate_on_line: The deposit is this rate times the share times the limit.
+        aggregate_deductible: The amount taken off the year's sum of losses to the layer.
+        aggregate_limit: The most that is paid in a year, after that deductible.
+        reinstatements: With n of them, the year's cover is n + 1 limits. None is unlimited and
+            free.
+        reinstatement_rates: The price of a reinstatement, as a part of the deposit. Give one for
+            all, or one for each.
+
+    Example:
+        >>> from cession import Excess, Line, Model, YearEvents, treaty_stats
+        >>> fire = Line("Fire", YearEvents(year=[1, 1, 2], loss=[20, 15, 8], years=2))
+        >>> treaty_stats(Model([fire]), Excess(attachment=10, limit=10)).ceded
+        7.5
     """
 
     basis: ClassVar[Basis] = "claim"

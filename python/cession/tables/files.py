@@ -29,9 +29,11 @@ _HEADERS = {*LINE_SPELLINGS, *TREATY_SPELLINGS, "value", "year", "lossratio"}
 
 
 def load(path: str | Path, data: str | Path | None = None) -> Inputs:
-    """The tables in a TOML file or a workbook, or a Lines table in a CSV file.
+    """Read a model's tables from a file.
 
-    `data` is a file to use as the Data table.
+    Args:
+        path: A TOML file, a workbook, or a CSV file that holds a Lines table.
+        data: A file to use as the Data table.
     """
     path = Path(path)
     if is_workbook(path):

@@ -12,11 +12,21 @@ ALL_TABLES = (*TABLE_NAMES, PROFILE, PREMIUMS)
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    """The tables. Each is rows of cells, a data frame or None; `data` may be a file's path.
+    """A model's tables. Each is rows of cells, a data frame or None.
 
-    `files` are those that the tables were read from, which a report must never overwrite.
-    Relative paths in the tables start from `folder`. `located` says where the files in the Lines
-    table are now, by the text that names them, if they have moved. `warnings` go with each result.
+    Args:
+        lines: The sources of loss.
+        correlation: How the lines move together.
+        treaties: The treaties' terms and prices.
+        settings: Names and their values.
+        data: Your own scenarios, claims or events, or the path of a file that has them.
+        files: The files that the tables were read from, which a report must never overwrite.
+        folder: The folder from which relative paths in the tables start.
+        located: Where the files in the Lines table are now, by the text that names them, if they
+            have moved.
+        warnings: Warnings from reading the tables, which go with each result.
+        risk_profile: The bands of risks or policies.
+        premiums_by_year: The premiums of past years, for experience rating.
     """
 
     lines: object = None

@@ -22,7 +22,12 @@ def check_distribution(name: str, value: object) -> None:
 
 @dataclass(frozen=True)
 class Truncated(Distribution):
-    """A loss from `base`, given that it is more than `threshold`."""
+    """A loss, given that it is above a threshold.
+
+    Args:
+        base: The distribution of all losses.
+        threshold: Only losses above this size occur.
+    """
 
     base: Distribution
     threshold: float
@@ -69,7 +74,13 @@ class Truncated(Distribution):
 
 @dataclass(frozen=True)
 class Adjusted(Distribution):
-    """A loss from `base` plus `shift`, and then at most `cap`."""
+    """A loss that is shifted, and then capped.
+
+    Args:
+        base: The distribution before the change.
+        shift: An amount that is added to each loss.
+        cap: The largest loss. A larger one counts as this much.
+    """
 
     base: Distribution
     shift: float = 0.0

@@ -16,9 +16,13 @@ _ROUNDING = 1 + 1e-12
 
 @dataclass(frozen=True, eq=False, init=False)
 class Discrete(Distribution):
-    """One of `values`, each with its probability. Without those, it resamples the values.
+    """A loss that takes one of a list of values.
 
-    It holds the distinct values that can occur, in increasing order.
+    It keeps the distinct values that can occur, in increasing order.
+
+    Args:
+        values: The possible losses.
+        probabilities: The chance of each, adding up to 1. Without them, all are equally likely.
     """
 
     values: Floats

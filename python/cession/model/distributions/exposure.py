@@ -18,9 +18,14 @@ def _growth(rate: float, length: float) -> float:
 
 @dataclass(frozen=True)
 class Mbbefd(Distribution):
-    """Bernegger's loss to a risk worth `maximum`. One loss in `g` is total; `b` shapes the rest.
+    """Bernegger's distribution of the loss to one risk.
 
     At the damage ratio d below 1, survival is (1 - b) / ((g - 1) b^(1 - d) + 1 - g b).
+
+    Args:
+        b: The shape of the partial losses.
+        g: One loss in this many is total.
+        maximum: The value of the risk.
     """
 
     b: float
@@ -107,6 +112,10 @@ class Riebesell(Distribution):
 
     No distribution obeys the rule down to 0. This one does for every limit from `minimum` up: with
     r = log2(1 + z), survival is r (minimum / x)^(1 - r) there, and other claims equal `minimum`.
+
+    Args:
+        z: The part that is added to the cost when a limit is doubled.
+        minimum: The smallest claim.
     """
 
     z: float

@@ -26,7 +26,12 @@ def _rising(a: float, order: int) -> float:
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
-    """A gamma loss, with mean `shape` times `scale`."""
+    """A gamma loss, with mean `shape` times `scale`.
+
+    Args:
+        shape: One over the square of the coefficient of variation.
+        scale: The variance over the mean.
+    """
 
     shape: float
     scale: float
@@ -74,7 +79,12 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True)
 class Weibull(Distribution):
-    """A loss with survival exp(-(x / scale)^shape)."""
+    """A loss with survival exp(-(x / scale)^shape).
+
+    Args:
+        shape: The tail is heavier than an exponential's if this is below 1.
+        scale: The scale, as an amount.
+    """
 
     shape: float
     scale: float
@@ -112,7 +122,13 @@ class Weibull(Distribution):
 
 @dataclass(frozen=True)
 class Beta(Distribution):
-    """A beta loss on 0 to `maximum`, with mean `maximum` times a / (a + b)."""
+    """A beta loss on 0 to `maximum`, with mean `maximum` times a / (a + b).
+
+    Args:
+        a: The first shape.
+        b: The second shape.
+        maximum: The largest loss.
+    """
 
     a: float
     b: float
@@ -156,6 +172,11 @@ class Benktander(Distribution):
     """A loss with survival y^(b - 1) exp(-(a / b) (y^b - 1)), where y = x / minimum is 1 or more.
 
     At b = 1 it is exponential. As b falls it nears a Pareto with alpha = a + 1.
+
+    Args:
+        a: The rate at which survival first falls. The tail is lighter as it rises.
+        b: The shape, up to 1.
+        minimum: The smallest loss.
     """
 
     a: float

@@ -18,7 +18,12 @@ def normal_survival(z: float) -> float:
 
 @dataclass(frozen=True)
 class Normal(Distribution):
-    """A normal loss, which can be negative."""
+    """A normal loss, which can be negative.
+
+    Args:
+        mean: The mean.
+        sd: The standard deviation.
+    """
 
     mean: float
     sd: float
@@ -75,7 +80,18 @@ class Normal(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
-    """A loss whose logarithm is normal, with mean `mu` and standard deviation `sigma`."""
+    """A loss whose logarithm is normal.
+
+    Args:
+        mu: The mean of the logarithm.
+        sigma: The standard deviation of the logarithm.
+
+    Example:
+        >>> from cession import Lognormal
+        >>> loss = Lognormal.from_cv(mean=100, cv=0.5)
+        >>> round(loss.expected(), 6), round(loss.variance(), 6)
+        (100.0, 2500.0)
+    """
 
     mu: float
     sigma: float

@@ -40,7 +40,13 @@ class _ThreePoint(Distribution):
 
 @dataclass(frozen=True)
 class Pert(_ThreePoint):
-    """A beta loss from `minimum` to `maximum`, whose mean is (minimum + 4 mode + maximum) / 6."""
+    """A beta loss from `minimum` to `maximum`, whose mean is (minimum + 4 mode + maximum) / 6.
+
+    Args:
+        minimum: The smallest loss.
+        mode: The likeliest loss.
+        maximum: The largest loss.
+    """
 
     @cached_property
     def _beta(self) -> Adjusted:
@@ -71,7 +77,13 @@ class Pert(_ThreePoint):
 
 @dataclass(frozen=True)
 class Triangular(_ThreePoint):
-    """A loss whose density rises straight from `minimum` to `mode`, and falls to `maximum`."""
+    """A loss whose density rises straight from `minimum` to `mode`, and falls to `maximum`.
+
+    Args:
+        minimum: The smallest loss.
+        mode: The likeliest loss.
+        maximum: The largest loss.
+    """
 
     def expected(self) -> float:
         return (self.minimum + self.mode + self.maximum) / 3

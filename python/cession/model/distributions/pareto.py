@@ -27,7 +27,17 @@ def power_area(power: float, log_end: float) -> float:
 
 @dataclass(frozen=True)
 class Pareto(Distribution):
-    """A loss with survival (minimum / x)^alpha, from `minimum` up."""
+    """A loss with survival (minimum / x)^alpha, from `minimum` up.
+
+    Args:
+        alpha: The tail index. Moments of this order and above are infinite.
+        minimum: The smallest loss.
+
+    Example:
+        >>> from cession import Pareto
+        >>> round(Pareto(alpha=2, minimum=10).quantile(0.99), 6)
+        100.0
+    """
 
     alpha: float
     minimum: float
@@ -67,7 +77,12 @@ class Pareto(Distribution):
 
 @dataclass(frozen=True)
 class Lomax(Distribution):
-    """A loss with survival (scale / (scale + x))^alpha, from 0 up."""
+    """A loss with survival (scale / (scale + x))^alpha, from 0 up.
+
+    Args:
+        alpha: The tail index. Moments of this order and above are infinite.
+        scale: The scale, as an amount.
+    """
 
     alpha: float
     scale: float
@@ -122,7 +137,10 @@ class Lomax(Distribution):
 class GeneralizedPareto(Distribution):
     """A loss with survival (1 + shape (x - minimum) / scale)^(-1 / shape), from `minimum` up.
 
-    `shape` is often written xi. At 0 the loss is exponential, and below 0 it is bounded.
+    Args:
+        shape: It is often written xi. At 0 the loss is exponential, and below 0 it is bounded.
+        scale: The scale, as an amount.
+        minimum: The smallest loss.
     """
 
     shape: float

@@ -19,9 +19,11 @@ _MOST_PIECES = 200
 
 @dataclass(frozen=True, init=False)
 class PiecewisePareto(Distribution):
-    """A loss from the first of `breaks` up, whose survival falls as x^-alpha from each to the next.
+    """A Pareto loss whose alpha changes with size. It can match the cost of every layer of a tower.
 
-    There is one of `alphas` for each of `breaks`. It can match the cost of every layer of a tower.
+    Args:
+        breaks: The sizes at which each piece starts. The first is the smallest loss.
+        alphas: One for each break. Survival falls as x^-alpha from that break to the next.
     """
 
     breaks: tuple[float, ...]

@@ -14,8 +14,15 @@ def normal_quota_share(
 ) -> float:
     """The share that makes the two parties' standard deviations sum to the least.
 
-    The correlations are with the subject loss. That sum decides the total for any one measure
-    that both parties use. Where several shares are equally good, this is the least of them.
+    For normal losses, that sum decides the total under any one measure that both parties use. Where
+    several shares are equally good, this is the least of them.
+
+    Args:
+        sd_retained: The standard deviation of the insurer's loss that cannot be ceded.
+        sd_reinsurer: That of the reinsurer's own loss.
+        sd_subject: That of the subject loss.
+        retained_correlation: The correlation of the retained loss with the subject loss.
+        reinsurer_correlation: That of the reinsurer's own loss with the subject loss.
     """
     x = checks.number("sd_retained", sd_retained, least=0)
     y = checks.number("sd_reinsurer", sd_reinsurer, least=0)

@@ -24,9 +24,14 @@ _CURVE_POINTS = 101
 
 @dataclass(frozen=True)
 class Search:
-    """Where a term is sought. With `step`, only `min`, `min + step` and so on are tried.
+    """Where a share or a retention is sought.
 
-    A term is nearly as good as the best if its total is within `tolerance` of the least.
+    Args:
+        min: The least value to try.
+        max: The greatest value to try.
+        step: If it is given, only `min`, `min + step` and so on are tried.
+        tolerance: A term is nearly as good as the best if its total is within this part of the
+            least.
     """
 
     min: float | None = None
@@ -56,7 +61,25 @@ def optimize_quota_share(
     search: Search = _EVERYWHERE,
     simulation: Simulation = DEFAULT_SIMULATION,
 ) -> QuotaShareOptimum:
-    """The share of the subject lines to cede for which the parties' measures sum to the least."""
+    """Find the share of the subject lines to cede that needs the least total of required assets.
+
+    Args:
+        model: The lines and their dependence.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        search: The shares to try. The default is every share from 0 to 1.
+        simulation: The number of years, the seed and the sampling.
+
+    Example:
+        >>> from cession import Line, Model, Normal, optimize_quota_share
+        >>> lines = [
+        ...     Line("X", Normal(100, 10), "retained"),
+        ...     Line("Y", Normal(300, 30), "reinsurer"),
+        ...     Line("Z", Normal(100, 20)),
+        ... ]
+        >>> round(optimize_quota_share(Model(lines)).share, 2)  # 30 / (10 + 30)
+        0.75
+    """
     checks.instance("search", search, Search, "Search(0.2, 0.8)")
     for name, share in (("min", search.min), ("max", search.max)):
         if share is not None and share > 1:
@@ -75,9 +98,18 @@ def optimize_stop_loss(
     search: Search = _EVERYWHERE,
     simulation: Simulation = DEFAULT_SIMULATION,
 ) -> StopLossOptimum:
-    """The retention on the subject lines' annual total for which that sum is least, globally.
+    """Find the stop loss on the subject lines that needs the least total of required assets.
 
-    By default it is sought from 0 to the largest subject loss, where nothing is ceded.
+    The search is global, since the total can have several dips.
+
+    Args:
+        model: The lines and their dependence.
+        measure: The risk measure that sets a party's required assets.
+        limit: The most that the stop loss pays, or None for no limit.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        search: The retentions to try. The default is from 0 to the largest subject loss, where
+            nothing is ceded.
+        simulation: The number of years, the seed and the sampling.
     """
     checks.instance("search", search, Search, "Search(20e6, 250e6)")
     cover = math.inf if limit is None else checks.number("limit", limit, above=0)

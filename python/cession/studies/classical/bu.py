@@ -227,9 +227,18 @@ def optimize_layer(
 ) -> BestLayer:
     """The layer on the year's subject loss that makes Bu's objective least, within a budget.
 
-    The objective is premium + expected net loss + `insurer_aversion` x net variance, and the
-    premium is expected ceded loss + `reinsurer_aversion` x its variance. The result's `path`
-    runs from `min_price` to `max_price`: by default, from the given price to five times it.
+    The objective is premium + expected net loss + `insurer_aversion` x net variance. The premium is
+    expected ceded loss + `reinsurer_aversion` x its variance.
+
+    Args:
+        model: The lines and their dependence.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        reinsurer_aversion: The reinsurer's price for each unit of variance.
+        budget: The most premium that the insurer will pay.
+        min_price: The price of risk at which the result's `path` starts. The default is the given
+            price.
+        max_price: The price at which it ends. The default is five times the given price.
+        simulation: The number of years, the seed and the sampling.
     """
     aversions, most = Aversions(insurer_aversion, reinsurer_aversion), checked_budget(budget)
     prices = price_range(min_price, max_price, (reinsurer_aversion, 5 * reinsurer_aversion))

@@ -161,9 +161,18 @@ def compare_criteria(
 ) -> Criteria:
     """The treaty on the subject lines that each paper would choose, scored by every paper.
 
-    `measure` is for total capital, and `budget` is for Bu's layer. Kull joins in where there is a
-    `cost_of_capital`. So does Kneuer where there is a `firm`, which is offered each treaty at
-    `price_multiple` times its expected loss.
+    Args:
+        model: The lines and their dependence.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        reinsurer_aversion: The reinsurer's aversion to variance, per unit of money.
+        measure: The risk measure for the least total capital.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        budget: The most premium that the insurer will pay for Bu's layer.
+        cost_of_capital: The insurer's yearly rate on its capital. Give it to include Kull.
+        reinsurer_cost_of_capital: The reinsurer's rate, if it is not the insurer's.
+        firm: The reinsurer as Kneuer describes it. Give it to include Kneuer.
+        price_multiple: That firm is offered each treaty at this multiple of its expected loss.
+        simulation: The number of years, the seed and the sampling.
     """
     if (firm is None) != (price_multiple is None):
         raise InputError("Kneuer's criterion needs both a firm and a price_multiple")

@@ -18,9 +18,18 @@ from cession.studies.classical.kreps import checked_yield
 
 @dataclass(frozen=True)
 class Firm:
-    """Kneuer's S0, P, y, G1 and M; then the one risk factor R that its losses share.
+    """The reinsurer in Kneuer's study, whose losses share one risk factor.
 
-    `factor_correlation` is the book's with R. At 1, the factor is the book itself.
+    Args:
+        surplus: Its surplus at the start of the year, S0.
+        book_premium: The premium of its own book, P.
+        target_yield: Its target return on surplus, y.
+        least_surplus: The surplus below which it cannot trade, G1.
+        book_multiple: Its market value over its surplus, M.
+        factor_correlation: The correlation of its book with the factor. At 1, the factor is the
+            book itself.
+        factor_beta: The factor's market beta.
+        market_premium: The market's return above the risk-free rate.
     """
 
     surplus: float

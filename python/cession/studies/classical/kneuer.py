@@ -211,9 +211,14 @@ def optimize_participation(
 ) -> Participation:
     """Kneuer's least premium for some treaties and, at a price, the best share of them.
 
-    The firm's book is the lines whose role is reinsurer. With no treaties, the contract is the
-    whole subject loss. `price` defaults to their premiums. With `normal`, the book and the
-    contract are taken as jointly normal, whatever the model says.
+    Args:
+        model: Its lines with the role `reinsurer` are the firm's book.
+        treaties: The contract. With none, it is the whole subject loss.
+        firm: The reinsurer's surplus, premium and target yield.
+        price: The price offered. The default is the treaties' premiums.
+        normal: Whether to take the book and the contract as jointly normal, whatever the model
+            says.
+        simulation: The number of years, the seed and the sampling.
     """
     treaties = treaties or WHOLE_SUBJECT
     if (price := offered_price(model, treaties, price)) is not None:

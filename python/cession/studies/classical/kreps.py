@@ -48,10 +48,13 @@ def _added_sd(book: float, contract: float, correlation: float) -> float:
 def reluctance(
     target_yield: float, surplus_ratio: float, correlation: float = 1.0, size: float = 0.0
 ) -> float:
-    """The load for each unit of a contract's standard deviation.
+    """The load for each unit of a contract's standard deviation. The defaults give Kneuer's (2.1).
 
-    `surplus_ratio` is the reinsurer's surplus over its book's standard deviation. `size` is the
-    contract's standard deviation over the book's. The defaults give Kneuer's (2.1).
+    Args:
+        target_yield: The reinsurer's target return on surplus, such as 0.12.
+        surplus_ratio: The reinsurer's surplus over its book's standard deviation.
+        correlation: The correlation of the contract with the book.
+        size: The contract's standard deviation over the book's.
     """
     checks.number("surplus_ratio", surplus_ratio, above=0, most=1e100)
     checks.number("correlation", correlation, least=-1, most=1)
@@ -67,7 +70,16 @@ def kreps_premium(
     bank: float = 0.0,
     target_yield: float | None = None,
 ) -> float:
-    """Kreps' (2.4): mean + reluctance x sd + expenses, less a year's yield on the cedant's bank."""
+    """Kreps' (2.4): mean + reluctance x sd + expenses, less a year's yield on the cedant's bank.
+
+    Args:
+        mean: The contract's expected loss.
+        sd: The standard deviation of its loss.
+        reluctance: The load for each unit of that standard deviation.
+        expenses: The contract's marginal expenses.
+        bank: What the cedant has built up with the reinsurer.
+        target_yield: The reinsurer's target return on surplus, which is needed with a `bank`.
+    """
     load = checks.number("reluctance", reluctance) * checks.number("sd", sd, least=0)
     premium = checks.number("mean", mean) + load + checks.number("expenses", expenses, least=0)
     bank = checks.number("bank", bank)
@@ -156,8 +168,16 @@ def risk_load(
 ) -> RiskLoad:
     """Kreps' least premium for some treaties, against the lines whose role is reinsurer.
 
-    Give the reinsurer's `surplus`, or its `surplus_ratio` to the book's standard deviation. With
-    no treaties, the contract is the whole subject loss. `price` defaults to their premiums.
+    Args:
+        model: The lines and their dependence.
+        treaties: The contract. With none, it is the whole subject loss.
+        target_yield: The reinsurer's target return on surplus, such as 0.12.
+        surplus_ratio: The reinsurer's surplus over its book's standard deviation.
+        surplus: The surplus as an amount, in place of that ratio.
+        expenses: The contract's marginal expenses.
+        bank: What the cedant has built up with the reinsurer.
+        price: The price offered. The default is the treaties' premiums.
+        simulation: The number of years, the seed and the sampling.
     """
     rate, treaties = _discount(target_yield), treaties or WHOLE_SUBJECT
     if (surplus is None) == (surplus_ratio is None):

@@ -75,7 +75,12 @@ def _two_or_more(chance: float) -> float:
 
 
 def read_quote(rate_on_line: float, return_period: float) -> Quote:
-    """The reluctance in a quote for a layer that is hit in one year of `return_period`."""
+    """The reluctance that a quote for a layer implies.
+
+    Args:
+        rate_on_line: The quoted premium over the limit.
+        return_period: The layer is hit, and lost whole, in one year of this many.
+    """
     rate = checks.level(rate_on_line, "rate_on_line")
     chance = 1 / checks.number("return_period", return_period, above=1, most=1e100)
     reluctance, second = (rate - chance) / _sd(chance), _two_or_more(chance)

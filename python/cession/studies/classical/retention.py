@@ -117,8 +117,13 @@ def optimize_variance_retention(
 ) -> VarianceRetention:
     """The retention on each subject claim that makes the sum of the parties' variances least.
 
-    Only the part of a claim between `floor` and `ceiling` counts: Benktander's m0 and M1. By
-    default that is all above the least possible claim. Lines with no claims get a stop loss.
+    Args:
+        model: Its lines that have no claims get a stop loss.
+        floor: Only the part of a claim above this counts. It is Benktander's m0, and the default is
+            the least possible claim.
+        ceiling: Only the part below this counts. It is Benktander's M1, and the default is no
+            limit.
+        simulation: The number of years, the seed and the sampling.
     """
     lines = subject_lines(model)
     each_claim = has_claims(model, lines)

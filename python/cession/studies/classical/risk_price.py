@@ -110,9 +110,16 @@ def optimize_risk_price(
 ) -> BestRiskPrice:
     """The price of risk that makes the risk load less the cost of capital calls greatest.
 
-    A call of e costs e + `call_cost` x e^2. The insurer answers each price with its best layer.
-    The search runs from `min_price` to `max_price`: by default, from a quarter of
-    `insurer_aversion` to ten times it.
+    The insurer answers each price with its best layer.
+
+    Args:
+        model: The lines and their dependence.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        call_cost: A capital call of e costs e + `call_cost` x e^2.
+        budget: The most premium that the insurer will pay.
+        min_price: The least price to try. The default is a quarter of `insurer_aversion`.
+        max_price: The greatest price to try. The default is ten times `insurer_aversion`.
+        simulation: The number of years, the seed and the sampling.
     """
     aversions, most = Aversions(insurer_aversion, insurer_aversion), checked_budget(budget)
     checks.number("call_cost", call_cost, least=0)

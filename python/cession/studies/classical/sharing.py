@@ -139,6 +139,13 @@ def share_variance(
     """The variance that each party holds under some treaties, and the loads that suit both.
 
     A party values variance at half its aversion. Its other lines count in its variance.
+
+    Args:
+        model: The lines and their dependence.
+        treaties: One treaty, or a list of those that apply together.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        reinsurer_aversion: The reinsurer's aversion to variance, per unit of money.
+        simulation: The number of years, the seed and the sampling.
     """
     aversions = Aversions(insurer_aversion, reinsurer_aversion)
     if not treaties:
@@ -173,6 +180,12 @@ def optimize_variance_share(
     """The quota share that most widens the gap between the insurer's price and the reinsurer's.
 
     With subject lines alone, it is `insurer_aversion` over the sum of the two aversions.
+
+    Args:
+        model: The lines and their dependence.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        reinsurer_aversion: The reinsurer's aversion to variance, per unit of money.
+        simulation: The number of years, the seed and the sampling.
     """
     aversions = Aversions(insurer_aversion, reinsurer_aversion)
     subject_lines(model)

@@ -44,7 +44,16 @@ def three_point_layer(
     moderate_chance: float | None = None,
     severe_chance: float | None = None,
 ) -> ThreePointLayer:
-    """Bu's (A.1): the best layer where the year's loss is 0, `moderate` or `severe`."""
+    """Bu's (A.1): the best layer where the year's loss is 0, `moderate` or `severe`.
+
+    Args:
+        moderate: The moderate loss.
+        severe: The severe loss.
+        insurer_aversion: The insurer's aversion to variance, per unit of money.
+        reinsurer_aversion: The reinsurer's aversion to variance, per unit of money.
+        moderate_chance: The chance of the moderate loss. Only the price needs the chances.
+        severe_chance: The chance of the severe loss.
+    """
     checks.number("moderate", moderate, above=0)
     checks.number("severe", severe, above=moderate, most=1e100)
     share = Aversions(insurer_aversion, reinsurer_aversion).share

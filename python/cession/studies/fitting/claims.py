@@ -235,20 +235,31 @@ def fit_claims(
     deductibles: ArrayLike | None = None,
     censored: ArrayLike | None = None,
 ) -> ClaimFit:
-    """Fit distributions to claims that are reported only from `threshold` up.
+    """Fit distributions to claims that are reported only from a threshold up.
 
-    Claims are whole amounts, not excesses over the threshold. `years` is the time that they
-    cover. A claim at `cap` is known only to be that large or more. A beta is fitted only where
-    `maximum`, the top of its range, is given.
+    If no limit of any kind is given, claims that are piled at the largest size are taken to show a
+    cap. `limits=math.inf` says that there is none.
 
-    `limits` and `deductibles` are each claim's own, as whole amounts. A claim that equals its
-    limit, or that is True in `censored`, is known only to be that large or more. A claim is
-    reported only from its deductible up. With no limit of any kind given, claims that are piled
-    at the largest size show a cap; `limits=math.inf` says that there is none.
+    Args:
+        claims: Whole amounts, and not excesses over the threshold. They may be an `Experience`,
+            which has its own years and limits. Its restated claims are fitted, from the size at
+            which they are complete or from `threshold` if that is higher. The frequency is then
+            that of the new year, and comes with the count's variance.
+        threshold: The size from which claims are reported.
+        years: The time that the claims cover, which gives their frequency.
+        cap: A limit for all claims. A claim at it is known only to be that large or more.
+        maximum: The top of a beta's range. A beta is fitted only if this is given.
+        distributions: The names of those to try.
+        name: The line's name in the row for the Lines table.
+        limits: Each claim's own limit, as a whole amount. It acts as `cap` does.
+        deductibles: Each claim's own deductible, below which it would not have been reported.
+        censored: True for each claim that a limit cut off.
 
-    `claims` may be an `Experience`, which has its own years and limits. Its restated claims are
-    fitted, from the size at which they are complete or from `threshold` if that is higher. The
-    frequency is then that of the new year, and comes with the count's variance.
+    Example:
+        >>> from cession import fit_claims
+        >>> claims = [5.2, 5.9, 6.4, 7.1, 8.8, 10.5, 14.0, 19.3, 31.0, 72.5]
+        >>> fit_claims(claims, threshold=5, years=4, distributions=["pareto"]).frequency
+        2.5
     """
     variance: float | None = None
     restating: tuple[str, ...] = ()

@@ -100,8 +100,22 @@ def total_capital(
 ) -> ProgrammeCapital:
     """The sum of each party's measure of its loss after the treaties.
 
-    Reinsurers take `measure` too, unless `reinsurer_measure` is given. Reinstatement premium
-    adds to the loss of the party that pays it, and lowers that of the party that gets it.
+    Reinstatement premium adds to the loss of the party that pays it, and lowers that of the party
+    that gets it.
+
+    Args:
+        model: The lines and their dependence.
+        treaties: One treaty, or a list of those that apply together.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+
+    Example:
+        >>> from cession import Line, Model, QuotaShare, Sample, TVaR, total_capital
+        >>> model = Model([Line("Motor", Sample([10, 20, 30, 40]))])
+        >>> found = total_capital(model, QuotaShare(0.2), measure=TVaR(0.5))
+        >>> found.insurer, found.reinsurer
+        (28.0, 7.0)
     """
     treaties, standards = as_treaties(treaties), Standards(measure, reinsurer_measure or measure)
     require_finite(model, treaties, standards)

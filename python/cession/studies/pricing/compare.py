@@ -108,9 +108,22 @@ def compare_treaties(
     """Rank programmes, and no treaty at all, by total required assets.
 
     That is the view of insurer and reinsurer together. To weigh prices, use `renewal`.
-    Give a programme for each name, or a list of treaties. In a list, those with the same
-    `alternative` go together and those with none are in every one. If none has an
-    `alternative`, each treaty is one by itself.
+
+    Args:
+        model: The lines and their dependence.
+        alternatives: A programme for each name, or a list of treaties. In a list, those with the
+            same `alternative` go together, and those with none are in every one. If none has an
+            `alternative`, each treaty is one by itself.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+
+    Example:
+        >>> from cession import Line, Model, Normal, QuotaShare, compare_treaties
+        >>> lines = [Line("Ours", Normal(100, 20)), Line("Theirs", Normal(300, 40), "reinsurer")]
+        >>> shares = {"Tenth": QuotaShare(0.1), "Half": QuotaShare(0.5)}
+        >>> compare_treaties(Model(lines), shares).best
+        'Half'
     """
     programmes = _programmes(alternatives)
     standards = Standards(measure, reinsurer_measure or measure)

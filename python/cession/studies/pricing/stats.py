@@ -158,7 +158,18 @@ def treaty_stats(
 ) -> TreatyStats:
     """Each treaty's expected loss, chances of attaching and exhausting, and fair deposit.
 
-    The default `return_periods` run from 2 years to 1,000, or as far as the scenarios go.
+    Args:
+        model: The lines and their dependence.
+        treaties: One treaty, or a list of those that apply together.
+        return_periods: The periods of the tables of losses, in years. The default runs from 2 to
+            1,000, or as far as the scenarios go.
+        simulation: The number of years, the seed and the sampling.
+
+    Example:
+        >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, treaty_stats
+        >>> fire = Line("Fire", Compound(Poisson(4), Pareto(3, 10)))
+        >>> round(treaty_stats(Model([fire]), Excess(10, 10)).ceded, 1)
+        15.0
     """
     treaties, asked = as_treaties(treaties), _checked_periods(return_periods)
     plan = layout(model, treaties)

@@ -17,12 +17,18 @@ PLACED_TWICE = (
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """With no cost of capital, the least total of required assets; with one, the least cost.
+    """What a search makes least, and the limits that it must meet.
 
-    The reinsurer's cost of capital is the insurer's unless it is given. A limit on assets holds
-    for each company of that side. The ceded premium is the deposits: a treaty's quote, or else its
-    fair deposit plus `loading` of that. `min_retention` is the least part of the subject lines'
-    expected loss that is kept.
+    Args:
+        cost_of_capital: The insurer's yearly rate. With it, the search seeks the least cost of
+            capital. Without it, it seeks the least total of required assets.
+        reinsurer_cost_of_capital: The reinsurer's rate, if it is not the insurer's.
+        risk_free_rate: The rate that discounts the expected loss for a year.
+        max_insurer_assets: The most required assets for each insurer.
+        max_reinsurer_assets: The most required assets for each reinsurer.
+        max_premium: The most that the deposits may come to.
+        loading: The part that is added to the fair deposit of a treaty with no quote.
+        min_retention: The least part of the subject lines' expected loss that is kept.
     """
 
     cost_of_capital: float | None = None

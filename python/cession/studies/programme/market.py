@@ -69,9 +69,15 @@ def optimize_market(
 ) -> MarketOptimum:
     """The cessions that minimise the required assets, or capital cost, of all the companies.
 
-    Each line's `party` names its company. With no treaties given, any share of each subject line
-    may go to each reinsurer and, with `retrocession`, any share of one reinsurer's own lines to
-    each of the others.
+    Args:
+        model: The lines of all the companies. Each line's `party` names its company.
+        treaties: The treaties to search. With none, any share of each subject line may go to each
+            reinsurer.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+        retrocession: With no treaties, whether a reinsurer may cede its own lines to the others.
+        goal: What is made least, and the limits to meet.
     """
     routes = _routes(model, retrocession) if treaties is None else listed(treaties)
     fields = search(

@@ -26,7 +26,12 @@ from cession.valuation.quotes import refuse_brokerage
 
 @dataclass(frozen=True)
 class Costs:
-    """A company's average tax rate, and the present value of its agency cost on capital of 1."""
+    """What it costs a company to hold capital.
+
+    Args:
+        tax_rate: Its average rate of income tax.
+        agency_cost: The present value of its agency cost, for each unit of capital.
+    """
 
     tax_rate: float = 0.0
     agency_cost: float = 0.0
@@ -151,6 +156,16 @@ def fair_premium(
 
     The reinsurer charges for the capital that the treaties add to that of its own book. Losses
     are discounted for a year at the risk-free rate. As in Zhang's paper, required assets are not.
+
+    Args:
+        model: The lines and their dependence.
+        treaties: One treaty, or a list of those that apply together.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+        costs: The insurer's tax rate and agency cost.
+        reinsurer_costs: The reinsurers' costs, if they are not the insurer's.
+        risk_free_rate: The rate that discounts the expected loss for a year.
     """
     check_rate("risk_free_rate", risk_free_rate)
     treaties, standards = listed(treaties), Standards(measure, reinsurer_measure or measure)

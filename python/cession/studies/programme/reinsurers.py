@@ -133,8 +133,16 @@ def rank_reinsurers(
 ) -> ReinsurerRanking:
     """Place the treaties with each reinsurer in turn, as in section 3 of Zhang's paper.
 
-    A treaty that names a reinsurer is that one's own offer. Terms that are ranges are searched
-    for each reinsurer, for the least cost of capital.
+    Args:
+        model: The lines and their dependence.
+        treaties: One that names a reinsurer is that reinsurer's own offer. Ranges are searched for
+            each reinsurer, for the least cost of capital.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+        costs: The insurer's tax rate and agency cost.
+        reinsurer_costs: The reinsurers' costs, if they are not the insurer's.
+        risk_free_rate: The rate that discounts the expected loss for a year.
     """
     check_rate("risk_free_rate", risk_free_rate)
     treaties, standards = listed(treaties), Standards(measure, reinsurer_measure or measure)

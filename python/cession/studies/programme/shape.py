@@ -244,8 +244,13 @@ def optimize_shape(
 ) -> ShapeOptimum:
     """The treaty on the year's sum of the subject lines that needs the least total of assets.
 
-    That sum is cut into at most `layers` layers, and each gets a share of its own. By default
-    there are 40, or 10 under VaR, or one for each loss of a table of up to 200 scenarios.
+    Args:
+        model: The lines and their dependence.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+        layers: The most layers that the sum is cut into, each with a share of its own. The default
+            is 40, or 10 under VaR, or one for each loss of a table of up to 200 scenarios.
     """
     standards = Standards(measure, reinsurer_measure or measure)
     _check_parties(model)

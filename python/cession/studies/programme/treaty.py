@@ -44,8 +44,28 @@ def optimize_treaty(
 ) -> TreatyOptimum:
     """Search every term that is a `Range`, all together and on the same scenarios.
 
-    Treaties of different `alternative` are searched apart, and the best is chosen. Raises
-    `InfeasibleError`, with the nearest limits that can be met, if no terms meet the goal's.
+    It raises `InfeasibleError`, with the nearest limits that can be met, if no terms meet the
+    goal's limits.
+
+    Args:
+        model: The lines and their dependence.
+        treaties: The programme. Those of different `alternative` are searched apart, and the best
+            is chosen.
+        measure: The risk measure that sets a party's required assets.
+        reinsurer_measure: The reinsurer's measure, if it is not the insurer's.
+        simulation: The number of years, the seed and the sampling.
+        goal: What is made least, and the limits to meet.
+
+    Example:
+        >>> from cession import Line, Model, Normal, QuotaShare, Range, optimize_treaty
+        >>> lines = [
+        ...     Line("X", Normal(100, 10), "retained"),
+        ...     Line("Y", Normal(300, 30), "reinsurer"),
+        ...     Line("Z", Normal(100, 20)),
+        ... ]
+        >>> best = optimize_treaty(Model(lines), QuotaShare(Range(0, 0.5)))
+        >>> round(best.treaties[0].share, 2)
+        0.5
     """
     treaties = listed(treaties)
     fields = search(

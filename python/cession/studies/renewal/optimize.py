@@ -42,37 +42,34 @@ def optimize_renewal(
 ) -> RenewalOptimum:
     """Find the terms of greatest value to the buyer, and the frontier of margin against capital.
 
-    Every term that is a `Range` is searched. Raises `InfeasibleError`, with the nearest limits
+    Every term that is a `Range` is searched. It raises `InfeasibleError`, with the nearest limits
     that can be met, if no terms meet those given.
 
-    Parameters
-    ----------
-    model
-        The buyer's lines, with their premiums and expenses.
-    alternatives
-        As for `renewal`. Those with ranges are searched, each by itself. The others give the
-        quotes, and are scored beside the answer.
-    measure, cost_of_capital, loading, price_curve, min_rate_on_line, simulation
-        As for `renewal`.
-    max_premium
-        The budget: the most that all the deposits may come to.
-    max_capital
-        The most capital that the programme may leave the buyer to hold.
-    min_one_in_10
-        The worst that the result of a 1-in-10 year may be. A loss is negative.
-    max_event_loss, event_return_period
-        The most that the buyer may keep of the year's largest claim or event, but for one year
-        in so many.
+    Args:
+        model: The buyer's lines, with their premiums and expenses.
+        alternatives: As for `renewal`. Those with ranges are searched, each by itself. The others
+            give the quotes, and are scored beside the answer.
+        measure: As for `renewal`.
+        cost_of_capital: As for `renewal`.
+        loading: As for `renewal`.
+        price_curve: As for `renewal`.
+        min_rate_on_line: As for `renewal`.
+        max_premium: The budget: the most that all the deposits may come to.
+        max_capital: The most capital that the programme may leave the buyer to hold.
+        min_one_in_10: The worst that the result of a 1-in-10 year may be. A loss is negative.
+        max_event_loss: The most that the buyer may keep of the year's largest claim or event.
+        event_return_period: That limit may be passed in one year of this many.
+        simulation: The number of years, the seed and the sampling.
 
-    Examples
-    --------
-    >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, Range, optimize_renewal
-    >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
-    >>> quoted = [Excess(10, 20, premium=7), Excess(30, 70, premium=2.5)]
-    >>> asked = Excess(Range(10, 100), exhaustion=100)
-    >>> best = optimize_renewal(Model([fire]), {"Quoted": quoted, "Asked": asked})
-    >>> len(best.frontier.rows) >= 20
-    True
+    Example:
+        >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson
+        >>> from cession import Range, optimize_renewal
+        >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
+        >>> quoted = [Excess(10, 20, premium=7), Excess(30, 70, premium=2.5)]
+        >>> asked = Excess(Range(10, 100), exhaustion=100)
+        >>> best = optimize_renewal(Model([fire]), {"Quoted": quoted, "Asked": asked})
+        >>> len(best.frontier.rows) >= 20
+        True
     """
     limits = Limits(max_premium, max_capital, min_one_in_10, max_event_loss, event_return_period)
     check_settings(price_curve, min_rate_on_line)

@@ -54,36 +54,27 @@ def renewal(
 
     Value is `cost_of_capital` times the capital saved, less the ceded margin.
 
-    Parameters
-    ----------
-    model
-        The buyer's lines, with their premiums and expenses. A reinsurer's lines are optional.
-    alternatives
-        A programme for each name, or one list of treaties. In a list, a treaty belongs to the
-        alternatives that it names or, with none, to them all.
-    measure
-        Capital is this measure of minus the year's result, plus the mean result.
-    cost_of_capital
-        The buyer's yearly rate on its capital.
-    loading
-        The part added to the fair deposit of a treaty that nothing else prices.
-    price_curve
-        How a layer with no quote is priced from the quotes on the same lines and basis: `power`,
-        `wang`, `proportional hazard` or `loss on line`.
-    min_rate_on_line
-        The least rate on line that such a layer is given.
-    reinsurer_measure, reinsurer_cost_of_capital
-        For the table `reinsurer`, where they are not the buyer's.
-    simulation
-        The number of years and the seed.
+    Args:
+        model: The buyer's lines, with their premiums and expenses. A reinsurer's lines are
+            optional.
+        alternatives: A programme for each name, or one list of treaties. In a list, a treaty
+            belongs to the alternatives that it names or, with none, to them all.
+        measure: Capital is this measure of minus the year's result, plus the mean result.
+        cost_of_capital: The buyer's yearly rate on its capital.
+        loading: The part added to the fair deposit of a treaty that nothing else prices.
+        price_curve: How a layer with no quote is priced from the quotes on the same lines and
+            basis: `power`, `wang`, `proportional hazard` or `loss on line`.
+        min_rate_on_line: The least rate on line that such a layer is given.
+        reinsurer_measure: For the table `reinsurer`, if it is not the buyer's measure.
+        reinsurer_cost_of_capital: For that table too, if it is not the buyer's rate.
+        simulation: The number of years, the seed and the sampling.
 
-    Examples
-    --------
-    >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, renewal
-    >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
-    >>> quotes = {"Low": Excess(10, 90, premium=30), "High": Excess(30, 70, premium=5)}
-    >>> renewal(Model([fire]), quotes, cost_of_capital=0.15).best
-    'High'
+    Example:
+        >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, renewal
+        >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
+        >>> quotes = {"Low": Excess(10, 90, premium=12), "High": Excess(30, 70, premium=2)}
+        >>> renewal(Model([fire]), quotes, cost_of_capital=0.15).best
+        'High'
     """
     standards = Standards(measure, reinsurer_measure or measure)
     theirs = cost_of_capital if reinsurer_cost_of_capital is None else reinsurer_cost_of_capital

@@ -13,7 +13,12 @@ COVER_TYPES: tuple[CoverType, ...] = get_args(CoverType)
 
 @dataclass(frozen=True)
 class Company:
-    """What a company's capital costs in a year, and the level of the TVaR that sets it."""
+    """A company in Kull's study.
+
+    Args:
+        cost_of_capital: What its capital costs in a year, such as 0.09.
+        level: The level of the TVaR that sets its capital.
+    """
 
     cost_of_capital: float
     level: float = 0.99

@@ -30,10 +30,20 @@ def optimize_retentions(
     points: int = FRONTIER_POINTS,
     simulation: Simulation = DEFAULT_SIMULATION,
 ) -> RetentionOptimum:
-    """The most profitable retentions, with one type of cover for all subject lines or one for each.
+    """Find the retentions that earn most after the cost of capital, by Kull's method.
 
-    Capital is free, or exactly `capital`, or at most `max_capital`. `premiums` are the gross ones
-    of the insurer's lines, in order; by default, expected loss plus the cost of gross capital.
+    Args:
+        model: The lines and their dependence.
+        insurer: The insurer's cost of capital, and the level of its TVaR.
+        reinsurer: The same for the reinsurer, which prices the cover from them.
+        type: `quota share`, `excess` or `stop loss`. Give one for all subject lines, or one for
+            each.
+        capital: The exact capital that the insurer is to need. The default leaves it free.
+        max_capital: The most capital that it may need.
+        premiums: The gross premiums of the insurer's lines, in order. The default is the expected
+            loss plus the cost of the gross capital.
+        points: The number of points on the frontier.
+        simulation: The number of years, the seed and the sampling.
     """
     require_two_parties(model)
     limits.within("subject lines", len(model.with_role("subject")), MOST_TERMS)
