@@ -1,23 +1,29 @@
 """The simulated years of a risk profile."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cession._engine import losses, profiles
+from cession.model.book import Line, Model
 from cession.model.checks import Floats
+from cession.model.distributions import Discrete, Distribution, Normal
 from cession.model.distributions.base import EngineForm
 from cession.model.profiles import Band, Profile
 from cession.model.scenarios import Claims
-from cession.model.sources import Draws, Positions, Wanted
+from cession.model.sources import Draws, Keeping, Positions, Wanted
 
 AXES = profiles.AXES
 """The coordinates of a year's point that one profile takes."""
 _LARGE_CLAIMS = 3.0
 """So many of a year's largest claims, on average, are drawn in order of size."""
+_LEAST_POOL = 2048
+"""With fewer years to choose from, a batch's ranks would be too coarse in the tail."""
+_SPARE_CLAIMS = 1_000_000
+"""The claims that a batch may draw just to reach that number."""
 _STEPS = 2.0 ** (-np.arange(1, 100) / 8)
 
 
@@ -59,31 +65,90 @@ class ProfileSource:
     wanted: Wanted | None
 
 
-def draw_profile(
-    line: int,
-    profile: Profile,
-    wanted: Wanted | None,
-    annual: Floats,
-    draws: Draws,
-    axis: int,
-    room: int,
-) -> ProfileClaims | None:
-    """Fill the line's row of `annual`, and give the wanted claims in at most `room` values."""
-    # The largest risks come first, to take the best coordinates.
-    order = np.argsort(-profile.sizes, kind="stable")
-    bands = [profile.bands[each] for each in order]
-    forms = [(band.frequency, band.size, band.claim.engine_form()) for band in bands]
-    rows, by_band = [annual[line]], None
-    if wanted and 2 * len(bands) * draws.scenarios <= room:
-        by_band = np.empty((len(bands), draws.scenarios))
-        rows += [by_band[each] for each in order]
-        room -= by_band.size
-    source = ProfileSource(line, forms, _large_claims(bands), wanted)
-    kept = profiles.draw(source, rows, draws, axis, room)
-    if kept is None or wanted is None:
-        return None
-    starts, both = kept
-    return ProfileClaims((line,), starts, both[:1], wanted.threshold, profile, both[1], by_band)
+@dataclass(frozen=True, eq=False)
+class ProfileLine:
+    """A line that is a profile, and the claims to keep of it."""
+
+    line: int
+    profile: Profile
+    wanted: Wanted | None
+
+    @property
+    def lines(self) -> tuple[int, ...]:
+        """Its unit in a copula."""
+        return (self.line,)
+
+    @property
+    def mean(self) -> float:
+        """The claims of a year."""
+        return self.profile.frequency.mean
+
+    @property
+    def kept(self) -> float:
+        """About how many values are kept in a year: two for each claim."""
+        threshold = self.wanted.threshold if self.wanted else math.inf
+        return 2 * self.mean * self.profile.severity.survival(threshold)
+
+    def rise(self, chance: float) -> float:
+        """Roughly, the amount above its median that the year's total exceeds with this chance."""
+        sd = math.sqrt(self.mean * self.profile.severity.limited_moment(math.inf, 2))
+        return sd * Normal(0, 1).inverse_survival(chance)
+
+    def ranks(self, draws: Draws) -> Distribution:
+        """The distribution of a year's rank in the pool that each batch offers to a copula."""
+        return Discrete(np.arange(self._pool(draws)))
+
+    def _pool(self, draws: Draws) -> int:
+        return max(draws.batch, int(min(_LEAST_POOL, _SPARE_CLAIMS / self.mean)))
+
+    def draw(self, totals: Floats, draws: Draws, axis: int, room: int) -> ProfileClaims | None:
+        """Fill in the years' totals, and give the wanted claims in at most `room` values."""
+        profile, wanted = self.profile, self.wanted
+        # The largest risks come first, to take the best coordinates.
+        order = np.argsort(-profile.sizes, kind="stable")
+        bands = [profile.bands[each] for each in order]
+        forms = [(band.frequency, band.size, band.claim.engine_form()) for band in bands]
+        rows, by_band = [totals], None
+        if wanted and 2 * len(bands) * draws.scenarios <= room:
+            by_band = np.empty((len(bands), draws.scenarios))
+            rows += [by_band[each] for each in order]
+            room -= by_band.size
+        source = ProfileSource(self.line, forms, _large_claims(bands), wanted)
+        kept = profiles.draw(source, rows, draws, axis, room)
+        if kept is None or wanted is None:
+            return None
+        starts, both = kept
+        threshold = wanted.threshold
+        return ProfileClaims(self.lines, starts, both[:1], threshold, profile, both[1], by_band)
+
+    def follow(self, row: Floats, draws: Draws, axis: int, room: int) -> ProfileClaims | None:
+        """The same under a copula. `row` holds each scenario's rank, and then its total.
+
+        Each batch has a pool of its own, so the batches' spread holds the error of the pools too.
+        """
+        size, batch = self._pool(draws), np.arange(draws.scenarios) // draws.batch
+        totals = np.empty(size * (int(batch[-1]) + 1))
+        claims = self.draw(totals, replace(draws, scenarios=len(totals), batch=size), axis, room)
+        years = totals.reshape(-1, size).argsort()[batch, row.astype(np.intp)] + size * batch
+        totals.take(years, out=row)
+        return claims and claims.of_years(years)
+
+
+def profile_lines(model: Model, keeping: Keeping) -> list[ProfileLine]:
+    """The model's lines that are profiles."""
+    return [
+        ProfileLine(index, line.loss, keeping.of([index]))
+        for index, line in enumerate(model.lines)
+        if isinstance(line.loss, Profile)
+    ]
+
+
+def without_profiles(model: Model) -> Model:
+    """The model with a stand-in for each profile, for the sampler of other claims to pass over."""
+    if not any(isinstance(line.loss, Profile) for line in model.lines):
+        return model
+    lines = [Line(x.name, Normal(0, 1)) if isinstance(x.loss, Profile) else x for x in model.lines]
+    return Model(lines, weights=model.weights)
 
 
 def _large_claims(bands: list[Band]) -> list[tuple[int, float]]:

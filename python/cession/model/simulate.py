@@ -1,6 +1,6 @@
 """From a model to its scenarios."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +16,13 @@ from cession.model.given import Given
 from cession.model.joining import Joining, Unit, join
 from cession.model.losses import EventRates
 from cession.model.pools import pool
+from cession.model.profile_years import AXES, ProfileLine, profile_lines, without_profiles
 from cession.model.resampling import Resampling
 from cession.model.scenarios import Claims, Origins, Scenarios
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.sources import Draws, Keeping, Source, sources
+
+_Counted = Sequence[Source | ProfileLine]
 
 _SCENARIOS = 65_536
 """Enough for annual distributions under a Gaussian copula, where Sobol points do best."""
@@ -48,24 +51,27 @@ def simulate(
     """
     checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
     keeping = Keeping(keep or {}, largest)
-    given, drawn = Given(model), sources(model, keeping)
+    given, drawn = Given(model), sources(without_profiles(model), keeping)
     laws: dict[Unit, Distribution] = {
         (index,): line.loss
         for index, line in enumerate(model.lines)
         if isinstance(line.loss, Distribution)
     }
-    claim_units = [source.lines for source in drawn]
+    profiles = profile_lines(model, keeping)
+    counted: _Counted = [*drawn, *profiles]
+    claim_units = [source.lines for source in counted]
     units = sorted(filter(None, [*laws, *claim_units, given.lines]))
     smooth = len(laws) == len(model.lines) and isinstance(model.dependence, Gaussian | None)
     aimed = simulation.sampling == "auto" and level is not None and (smooth or level > _NEAR_LEVEL)
     # A tilt acts on the copula's coordinates, so then even an independent line needs one.
-    joining = join(model, units, [] if aimed else claim_units)
+    # A profile's years do not lean, so it would gain nothing by that.
+    joining = join(model, units, [each.lines for each in (profiles if aimed else counted)])
     if len(given.lines) == len(model.lines):
         claims = given.claims(keeping, None, limits.VALUES)
         return Scenarios(given.annual, model.weights, given.samples, tuple(claims), simulated=False)
 
-    count = simulation.scenarios or _default_count(model, drawn, given.years, smooth)
-    _check_size(model, drawn, count)
+    count = simulation.scenarios or _default_count(model, counted, given.years, smooth)
+    _check_size(model, counted, count)
     ranked = any(unit in joining.leaders for unit in claim_units)
     draws = Draws(
         count,
@@ -75,15 +81,15 @@ def simulate(
     )
     own = Resampling(given, joining.leaders[given.lines], model.weights) if given.lines else None
     pulls = []
-    if aimed and level is not None:
-        risks = _risks(model, laws, drawn, own, joining)
+    if aimed and level is not None and joining.leaders:
+        risks = _risks(model, laws, counted, own, joining)
         shifted = _shifted_part(len(risks), smooth)
         pulls = tilt.pulls(risks, joining.copula, joining.factor, level, shifted)
 
     annual = np.empty((len(model.lines), count))
-    weights, axes = _coordinates(
-        laws | ({given.lines: own.rank} if own else {}), joining, annual, draws, pulls
-    )
+    ranks = {each.lines: each.ranks(draws) for each in profiles if each.lines in joining.leaders}
+    ranks |= {given.lines: own.rank} if own else {}
+    weights, axes = _coordinates(laws | ranks, joining, annual, draws, pulls)
     shifted = sum(slots for slots, _ in pulls) / sampling.SLOTS
     pools = [
         pool(source, joining.leaders[source.lines], draws.batch, shifted, level)
@@ -91,12 +97,17 @@ def simulate(
         else None
         for source in drawn
     ]
-    claims = []
+    claims: list[Claims] = []
     if drawn:
         kept = losses.compound(drawn, pools, annual, weights, draws, axes, limits.VALUES)
         for source, found in zip(drawn, kept, strict=True):
             if found and source.wanted:
                 claims.append(Claims(source.lines, *found, source.wanted.threshold))
+    axes += 2 * len(drawn)
+    for profile in profiles:
+        draw = profile.follow if profile.lines in ranks else profile.draw
+        claims += filter(None, [draw(annual[profile.line], draws, axes, _room(claims))])
+        axes += AXES
     warnings = joining.warnings + (() if pulls else moments.out_of_reach(model, count))
     for line, totals in zip(model.lines, annual, strict=True):
         warnings += _rare_events(line, totals, tilted=bool(pulls))
@@ -104,16 +115,19 @@ def simulate(
     if own is None:
         return scenarios
 
-    years = own.years(annual[given.lines[0]], draws, axes + 2 * len(drawn))
+    years = own.years(annual[given.lines[0]], draws, axes)
     for row, totals in zip(given.lines, given.annual, strict=True):
         totals.take(years, out=annual[row])
-    room = limits.VALUES - sum(each.sizes.size for each in claims)
-    claims += given.claims(keeping, years.astype(np.uint64), room)
+    claims += given.claims(keeping, years.astype(np.uint64), _room(claims))
     origins = Origins(years // given.samples, -(-given.years // given.samples))
     return replace(scenarios, claims=tuple(claims), origins=origins)
 
 
-def _default_count(model: Model, drawn: list[Source], years: int, smooth: bool) -> int:
+def _room(claims: list[Claims]) -> int:
+    return limits.VALUES - sum(each.sizes.size for each in claims)
+
+
+def _default_count(model: Model, drawn: _Counted, years: int, smooth: bool) -> int:
     if smooth or len(model.lines) + sum(source.mean for source in drawn) > _MANY_DRAWS:
         return _SCENARIOS
     # Resampling should not use fewer years than the user brought.
@@ -131,7 +145,7 @@ def _shifted_part(coordinates: int, smooth: bool) -> float:
 def _risks(
     model: Model,
     laws: Mapping[Unit, Distribution],
-    drawn: list[Source],
+    drawn: _Counted,
     own: Resampling | None,
     joining: Joining,
 ) -> list[tilt.Risk]:
@@ -147,7 +161,7 @@ def _risks(
     ]
 
 
-def _check_size(model: Model, drawn: list[Source], count: int) -> None:
+def _check_size(model: Model, drawn: _Counted, count: int) -> None:
     fewer = "Use fewer scenarios"
     limits.within("scenarios times lines", count * len(model.lines), limits.VALUES, f"{fewer}.")
     limits.within(
