@@ -1,6 +1,9 @@
 """Tables as a terminal and a notebook show them."""
 
-from cession.studies.display import Output, Table
+import pytest
+
+import cession as c
+from cession.studies.display import Output, Table, show
 
 COLUMNS = (Output("line", "Line", "text"), Output("mean", "Mean"), Output("mean_se", "Error"))
 TABLE = Table("Means", COLUMNS, (("<b>", 1234.5, 0.456), ("Motor", 7.0, None)))
@@ -17,3 +20,35 @@ def test_a_table_prints_in_columns_with_each_error_beside_its_figure():
 
 def test_a_name_stays_text_in_a_notebook():
     assert "<tr><td>&lt;b&gt;</td><td>1,234.5 ± 0.46</td></tr>" in TABLE._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "error", "text"),
+    [
+        (1_527_915_468.0, "amount", 180_000.0, "1,527,900,000"),
+        (237.356, "amount", 0.75, "237"),
+        (15.144, "amount", 0.075, "15.1"),
+        (8.7123, "amount", 0.6, "8.7"),
+        (95.4, "amount", 500.0, "100"),
+        (-0.004, "amount", 0.16, "0.00"),
+        (0.3613, "share", 0.0032, "36.1%"),
+        (0.936612, "share", 1.8e-5, "93.66%"),
+        (2.52, "amount", 1e-16, "2.52"),
+        (1234.5678, "amount", None, "1,234.57"),
+        (float("inf"), "amount", 1.0, "infinite"),
+    ],
+)
+def test_a_figure_has_the_digits_that_its_error_supports(value, unit, error, text):
+    assert show(value, unit, error) == text
+
+
+def test_a_summary_is_rounded_and_the_figures_are_not():
+    roles = ("retained", "subject", "reinsurer")
+    model = c.Model([c.Line(role, c.Lognormal.from_cv(3e8, 0.5), role) for role in roles])
+    found = c.optimize_quota_share(model, simulation=c.Simulation(4096))
+    assert 1e5 < found.total_se < 1e7
+    said = found.summary().partition(" total ")[2].partition(", ")[0]
+    assert said.endswith("00,000")
+    assert float(said.replace(",", "")) == pytest.approx(found.total, abs=found.total_se)
+    assert said in repr(found).splitlines()[3]
+    assert found.to_dict()["total"] == found.total != round(found.total)

@@ -45,7 +45,11 @@ def _grid(rows: Sequence[Sequence[str]], text_columns: Sequence[bool]) -> None:
         # Rich would squeeze a column of numbers as readily as one of words.
         fixed = None if text else width
         grid.add_column(
-            Text(label), justify="left" if text else "right", width=fixed, overflow="fold"
+            Text(label),
+            justify="left" if text else "right",
+            width=fixed,
+            min_width=width,
+            overflow="fold",
         )
     for row in rows[1:]:
         grid.add_row(*map(Text, row))

@@ -73,11 +73,13 @@ class Sensitivity(Result):
             for pair, values in self._by_pair(0).items()
             if (found := [value for value in values if isinstance(value, int | float)])
         }
-        given = f"{output.label}: {show(self.base.values[0], output.unit)} in the model as given."
+        error = self.base.errors[0]
+        base = show(self.base.values[0], output.unit, error)
+        given = f"{output.label}: {base} in the model as given."
         if all(low == high for low, high in spans.values()):
             return f"{given} It does not move with the correlations that were tried."
         pair = max(spans, key=lambda pair: spans[pair][1] - spans[pair][0])
-        low, high = (show(value, output.unit) for value in spans[pair])
+        low, high = (show(value, output.unit, error) for value in spans[pair])
         return f"{given} It moves most with the correlation of {pair}, between {low} and {high}."
 
     def tables(self) -> dict[str, Table]:

@@ -9,6 +9,8 @@ from typing import Literal
 Value = float | int | str | bool | None
 """None is a figure that does not exist for this result."""
 
+_MOST_PLACES = 8
+
 Unit = Literal["amount", "share", "number", "count", "text"]
 """Chooses the number format: a `share` is shown as a percentage."""
 
@@ -83,8 +85,11 @@ class Table:
         """The rows as text under their labels, with each standard error beside its figure."""
 
         def cell(record: dict[str, Value], column: Output) -> str:
-            text, se = show(record[column.name], column.unit), record.get(f"{column.name}_se")
-            return f"{text} ± {show_error(se, column.unit)}" if isinstance(se, float) else text
+            se = record.get(f"{column.name}_se")
+            text = show(record[column.name], column.unit, se)
+            return (
+                f"{text} ± {show_error(se, column.unit)}" if isinstance(se, float) and se else text
+            )
 
         shown = self.figure_columns()
         rows = ([cell(record, column) for column in shown] for record in self.to_records())
@@ -113,8 +118,11 @@ class Chart:
     kind: Literal["line", "scatter", "bar"] = "line"
 
 
-def show(value: Value, unit: Unit = "amount") -> str:
-    """A value rounded for reading: six significant figures, or all whole digits."""
+def show(value: Value, unit: Unit = "amount", error: Value = None) -> str:
+    """A value rounded for reading, to what its standard error supports.
+
+    Without an error it has six significant figures, or all its whole digits.
+    """
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -123,11 +131,27 @@ def show(value: Value, unit: Unit = "amount") -> str:
         return value
     if math.isinf(value):
         return "infinite"
+    if isinstance(error, float) and 0 < error < math.inf and value and not math.isnan(value):
+        scale, sign = (100, "%") if unit == "share" else (1, "")
+        if (kept := _supported(scale * value, scale * error, unit)) is not None:
+            return f"{round(scale * value, kept) + 0.0:,.{max(kept, 0)}f}{sign}"
     if unit == "share":
         return f"{value:.2%}" if value == 0 or abs(value) >= 1e-3 else f"{100 * value:.2g}%"
     if unit == "count" or 1e5 <= abs(value) < math.inf:
         return f"{value:,.0f}"
     return f"{value:,.6g}"
+
+
+def _supported(value: float, error: float, unit: Unit) -> int | None:
+    """The decimal places to show, or None if the error supports all that are shown without one."""
+
+    def last(number: float, figures: int) -> int:
+        return figures - 1 - math.floor(math.log10(abs(number)))
+
+    # A vague figure keeps two digits, as far as its error shows any: 95 ± 500 is not 0.
+    kept = max(last(2 * error, 1), min(last(value, 2), last(error, 2)))
+    usual = {"share": max(last(value, 2), 2), "count": 0}.get(unit, max(last(value, 6), 0))
+    return kept if kept <= min(usual, _MOST_PLACES) else None
 
 
 def places(value: float, error: float | None, figures: int = 4) -> int:

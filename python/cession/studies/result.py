@@ -65,6 +65,11 @@ class Result(ABC):
     def summary(self) -> str:
         """The finding or the recommendation, in a sentence."""
 
+    def _said(self, name: str) -> str:
+        """A figure for a sentence, rounded to what its standard error supports."""
+        unit = next(output.unit for output in self.FIGURES if output.name == name)
+        return show(getattr(self, name), unit, getattr(self, f"{name}_se", None))
+
     @property
     def reading(self) -> Table | None:
         """How each line was read from its data, if any was."""
@@ -147,7 +152,7 @@ class Result(ABC):
     def readable(self) -> list[list[str]]:
         """The figures as text under a header row: label, value and standard error."""
         return [["", "Value", "Standard error"]] + [
-            [f.output.label, show(f.value, f.output.unit), show_error(f.se, f.output.unit)]
+            [f.output.label, show(f.value, f.output.unit, f.se), show_error(f.se, f.output.unit)]
             for f in self.figures()
         ]
 

@@ -230,10 +230,10 @@ class Optimum(Result):
     def _outcome(self) -> str:
         first, second = self.sharing.measures
         measures = str(first) if first == second else f"{first} and {second}"
-        text = f"the required assets ({measures}) total {show(self.total)}"
+        text = f"the required assets ({measures}) total {self._said('total')}"
         if self.saving:
             way = "less" if self.saving > 0 else "more"
-            text += f", or {show(abs(self.saving))} {way} than with no treaty"
+            text += f", or {show(abs(self.saving), error=self.saving_se)} {way} than with no treaty"
             if abs(self.saving) <= CLEAR * self.saving_se:
                 text += ", which is within sampling error"
         return text + (". This is the edge of the search." if self.on_edge else ".")
@@ -270,9 +270,7 @@ class QuotaShareOptimum(Optimum):
         return self.term_se
 
     def summary(self) -> str:
-        advice = (
-            f"Cede {show(self.share, 'share')} by quota share" if self.share else "Cede nothing"
-        )
+        advice = f"Cede {self._said('share')} by quota share" if self.share else "Cede nothing"
         return f"{advice}: {self._outcome()}"
 
 
@@ -298,4 +296,4 @@ class StopLossOptimum(Optimum):
             return f"Buy no stop loss: {self._outcome()}"
         limit = self.sharing.limit
         cover = "" if limit == math.inf else f" with a limit of {show(limit)}"
-        return f"Retain {show(self.retention)} under a stop loss{cover}: {self._outcome()}"
+        return f"Retain {self._said('retention')} under a stop loss{cover}: {self._outcome()}"

@@ -118,10 +118,11 @@ class BestLayer(Result):
         return StopLoss(self.attachment, None if self.limit == math.inf else self.limit)
 
     def summary(self) -> str:
+        layer = layer_words(self.attachment, self.limit, (self.attachment_se, self.limit_se))
         return (
-            f"Buy {layer_words(self.attachment, self.limit)} for a premium of "
-            f"{show(self.premium)}: the objective falls from {show(self.no_reinsurance)} "
-            f"to {show(self.objective)}."
+            f"Buy {layer} for a premium of "
+            f"{self._said('premium')}: the objective falls from {self._said('no_reinsurance')} "
+            f"to {self._said('objective')}."
         )
 
     def _attachments(self) -> list[float]:
@@ -178,9 +179,12 @@ class BestLayer(Result):
         return self.purchase.loss.held_bytes()
 
 
-def layer_words(attachment: float, limit: float) -> str:
-    """A layer as the market writes it."""
-    return f"{show(limit) if limit < math.inf else 'unlimited cover'} xs {show(attachment)}"
+def layer_words(
+    attachment: float, limit: float, errors: tuple[float | None, float | None] = (None, None)
+) -> str:
+    """A layer as the market writes it. `errors` are those of the two amounts."""
+    cover = show(limit, error=errors[1]) if limit < math.inf else "unlimited cover"
+    return f"{cover} xs {show(attachment, error=errors[0])}"
 
 
 def subject_curve(model: Model, simulation: Simulation) -> Evidence[Curve]:

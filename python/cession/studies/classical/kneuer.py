@@ -146,15 +146,15 @@ class Participation(Result):
     prospect: Prospect
 
     def summary(self) -> str:
-        least = f"Kneuer's least premium is {show(self.premium)}."
+        least = f"Kneuer's least premium is {self._said('premium')}."
         if self.share is None:
             return least
         price = show(self.prospect.price)
         if self.share == 0:
             return f"{least} At a price of {price}, no share raises the firm's value."
         advice = (
-            f"At a price of {price}, take {show(self.share, 'share')}: the firm's value changes by "
-            f"{show(self.gain)}."
+            f"At a price of {price}, take {self._said('share')}: the firm's value changes by "
+            f"{self._said('gain')}."
         )
         if self.prospect.price < self.premium:
             return f"{advice} {least[:-1]}, but that overstates what a marginal failure costs."

@@ -131,9 +131,9 @@ class RiskLoad(Result):
 
     def summary(self) -> str:
         return (
-            f"Take at least {show(self.premium)}. The expected loss is {show(self.ceded)}, and a "
-            f"marginal surplus of {show(self.marginal_surplus)} needs a load of "
-            f"{show(self.risk_load)}."
+            f"Take at least {self._said('premium')}. The expected loss is {self._said('ceded')}, and a "
+            f"marginal surplus of {self._said('marginal_surplus')} needs a load of "
+            f"{self._said('risk_load')}."
         )
 
     def charts(self) -> tuple[Chart, ...]:

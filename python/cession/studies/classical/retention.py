@@ -86,9 +86,9 @@ class VarianceRetention(Result):
     def summary(self) -> str:
         basis = "each claim" if self.each_claim else "the year's loss"
         return (
-            f"Retain {show(self.retention)} of {basis}: {show(self.total_reduction, 'share')} of "
+            f"Retain {self._said('retention')} of {basis}: {self._said('total_reduction')} of "
             f"the variance vanishes, and the insurer's falls by "
-            f"{show(self.insurer_reduction, 'share')}."
+            f"{self._said('insurer_reduction')}."
         )
 
     @cached_property

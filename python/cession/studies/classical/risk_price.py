@@ -77,10 +77,11 @@ class BestRiskPrice(Result):
     call_cost: float
 
     def summary(self) -> str:
+        errors = (self.attachment_se, self.exhaustion_se)
+        layer = layer_words(self.attachment, self.exhaustion - self.attachment, errors)
         return (
-            f"Set the price of risk at {show(self.reinsurer_aversion)}: the insurer buys "
-            f"{layer_words(self.attachment, self.exhaustion - self.attachment)}, and the risk "
-            f"load less the cost of capital calls is {show(self.value)}."
+            f"Set the price of risk at {self._said('reinsurer_aversion')}: the insurer buys "
+            f"{layer}, and the risk load less the cost of capital calls is {self._said('value')}."
         )
 
     @cached_property

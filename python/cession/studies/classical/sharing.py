@@ -91,12 +91,12 @@ class VarianceSharing(Result):
 
     def summary(self) -> str:
         sides = (
-            f"insurer would pay up to {show(self.most_load)} above the expected loss, and the "
-            f"reinsurer needs {show(self.least_load)}"
+            f"insurer would pay up to {self._said('most_load')} above the expected loss, and the "
+            f"reinsurer needs {self._said('least_load')}"
         )
         if self.gain < 0:
             return f"No price suits both: the {sides}."
-        return f"The {sides}: a fair load is {show(self.fair_load)}."
+        return f"The {sides}: a fair load is {self._said('fair_load')}."
 
     def charts(self) -> tuple[Chart, ...]:
         series = ("most_load", "least_load", "gain")
@@ -119,7 +119,7 @@ class VarianceShare(VarianceSharing):
         return QuotaShare(self.share)
 
     def summary(self) -> str:
-        return f"Cede {show(self.share, 'share')}. {super().summary()}"
+        return f"Cede {self._said('share')}. {super().summary()}"
 
 
 def _curve(parts: Joint, aversions: Aversions, title: str) -> Table:

@@ -69,12 +69,13 @@ class ProgrammeCapital(Totals):
         return allocate(self._model, self._cessions, self._standards)
 
     def summary(self) -> str:
-        need = f"the parties need assets of {show(self.total)} ({self._standards})"
+        need = f"the parties need assets of {self._said('total')} ({self._standards})"
         if not self._cessions.treaties:
             return f"With no treaty, {need}."
         if math.isinf(self.saving):
             return f"With the treaties, {need}. With none, the total is infinite."
-        change = f"{show(abs(self.saving))} {'more' if self.saving < 0 else 'less'} than"
+        saving = show(abs(self.saving), error=self.saving_se)
+        change = f"{saving} {'more' if self.saving < 0 else 'less'} than"
         return f"With the treaties, {need}: {change if self.saving else 'the same as'} with none."
 
     def charts(self) -> tuple[Chart, ...]:

@@ -79,12 +79,12 @@ class Comparison(Result):
     _standards: Standards
 
     def summary(self) -> str:
-        least = f"'{self.best}' needs the least assets, {show(self.total)} ({self._standards})"
+        least = f"'{self.best}' needs the least assets, {self._said('total')} ({self._standards})"
         if not self.lead:
             tie = f"'{self.runner_up}' needs the same" if self.runner_up else "no other is finite"
             return f"{least}; {tie}."
         doubt = "" if self.clear else ", which is within the sampling error"
-        return f"{least}: {show(self.lead)} less than '{self.runner_up}'{doubt}."
+        return f"{least}: {self._said('lead')} less than '{self.runner_up}'{doubt}."
 
     def charts(self) -> tuple[Chart, ...]:
         table, x, sides = "alternatives", "alternative", ("insurer", "reinsurer")

@@ -188,8 +188,8 @@ class TreatyOptimum(Totals):
     def _choice(self) -> str:
         problem = self.best.problem
         parts = [
-            f"{problem.label(term)} {show(value, _unit(term))}"
-            for term, value in self.best.values()
+            f"{problem.label(term)} {show(value, _unit(term), se)}"
+            for (term, value), se in zip(self.best.values(), self.best.errors, strict=True)
         ]
         if len(parts) > _NAMED:
             parts[_NAMED - 1 :] = [f"and {len(parts) - _NAMED + 1} more"]
@@ -197,12 +197,12 @@ class TreatyOptimum(Totals):
         return (chosen + (f"Best terms: {', '.join(parts)}." if parts else "")).strip()
 
     def _effect(self) -> str:
-        total = f"Total required assets are {show(self.total)}"
-        total += f", against {show(self.no_reinsurance)} with no treaty."
+        total = f"Total required assets are {self._said('total')}"
+        total += f", against {self._said('no_reinsurance')} with no treaty."
         if self.capital_cost is None or self.cost_saving is None:
             return total
-        before = show(self.capital_cost + self.cost_saving)
-        return f"{total} Capital costs {show(self.capital_cost)}, against {before}."
+        before = show(self.capital_cost + self.cost_saving, error=self.capital_cost_se)
+        return f"{total} Capital costs {self._said('capital_cost')}, against {before}."
 
     def _assurance(self) -> str:
         found = "This is the exact optimum on these scenarios."
@@ -212,7 +212,7 @@ class TreatyOptimum(Totals):
             return found
         clear = Lead(self.fresh_saving, self.fresh_saving_se).clear
         verdict = "more than noise" if clear else "within the noise"
-        return f"{found} On fresh scenarios the saving is {show(self.fresh_saving)}, {verdict}."
+        return f"{found} On fresh scenarios the saving is {self._said('fresh_saving')}, {verdict}."
 
 
 def _unit(term: Term) -> Unit:

@@ -135,8 +135,8 @@ class FairPremium(Result):
     def summary(self) -> str:
         change = "lower" if self.saving >= 0 else "raise"
         return (
-            f"The treaties {change} the fair premium from {show(self.premium_before)} to "
-            f"{show(self.premium)}, of which {show(self.ceded_premium)} goes to reinsurers."
+            f"The treaties {change} the fair premium from {self._said('premium_before')} to "
+            f"{self._said('premium')}, of which {self._said('ceded_premium')} goes to reinsurers."
         )
 
 

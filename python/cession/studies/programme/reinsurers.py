@@ -107,16 +107,17 @@ class ReinsurerRanking(Result):
     def summary(self) -> str:
         if self.benefit <= 0:
             return "No reinsurer can take the treaties for less than they save the insurer."
-        saves, charges = (self.ranking.column(name)[0] for name in ("saves", "charges"))
+        best = self.ranking.to_records()[0]
+        saves, charges = (show(best[x], error=best[f"{x}_se"]) for x in ("saves", "charges"))
         text = (
-            f"{self.best} is the best reinsurer: the insurer saves {show(saves)} in cost of "
-            f"capital, and it must charge {show(charges)}."
+            f"{self.best} is the best reinsurer: the insurer saves {saves} in cost of "
+            f"capital, and it must charge {charges}."
         )
         if self.lead is None:
             return text
         verdict = "more than noise" if self.ranking.column("clear")[0] else "within the noise"
         runner_up = self.ranking.column("reinsurer")[1]
-        return f"{text} Its lead over {runner_up} is {show(self.lead)}, {verdict}."
+        return f"{text} Its lead over {runner_up} is {self._said('lead')}, {verdict}."
 
 
 @simulating

@@ -219,17 +219,19 @@ class ShapeOptimum(Totals):
     def summary(self) -> str:
         found = "" if self.gap is not None else " It comes from a global search, which is no proof."
         if self.quota_share_takes is None:
-            return f"No treaty of any shape lowers the total of {show(self.total)}.{found}"
+            return f"No treaty of any shape lowers the total of {self._said('total')}.{found}"
         text = (
-            f"The best shape lowers total required assets from {show(self.no_reinsurance)} to "
-            f"{show(self.total)}.{found} A quota share of {self._terms(_QUOTA)} takes "
-            f"{show(self.quota_share_takes, 'share')} of that saving, and the layer "
-            f"{self._terms(_LAYER)} takes {show(self.layer_takes, 'share')}."
+            f"The best shape lowers total required assets from {self._said('no_reinsurance')} to "
+            f"{self._said('total')}.{found} A quota share of {self._terms(_QUOTA)} takes "
+            f"{self._said('quota_share_takes')} of that saving, and the layer "
+            f"{self._terms(_LAYER)} takes {self._said('layer_takes')}."
         )
         if self._fresh:
-            rival, lead, _, clear = self.structures.rows[1][0], *self.structures.rows[0][-3:]
+            rival, lead, se, clear = self.structures.rows[1][0], *self.structures.rows[0][-3:]
             verdict = "more than noise" if clear else "within the noise"
-            text += f" On fresh scenarios its lead over '{rival}' is {show(lead)}, {verdict}."
+            text += (
+                f" On fresh scenarios its lead over '{rival}' is {show(lead, error=se)}, {verdict}."
+            )
         return text
 
 

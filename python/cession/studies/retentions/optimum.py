@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cession.model import Simulation, Treaty
-from cession.studies.display import Chart, Output, Table, show
+from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.result import Result
 from cession.studies.retentions import views
 from cession.studies.retentions.accounts import Accounts
@@ -204,10 +204,11 @@ class RetentionOptimum(Result):
     def summary(self) -> str:
         brief = self.book.brief
         names = (brief.model.names[line] for line in brief.subject)
-        kept = map(_kept, names, brief.types, self.choice.retentions)
+        errors = self.retentions.column("retention_se")
+        kept = map(_kept, names, brief.types, self.choice.retentions, errors)
         return (
             f"Keep {', '.join(kept)}: the expected profit after capital cost is "
-            f"{show(self.profit)}, on capital of {show(self.capital)}."
+            f"{self._said('profit')}, on capital of {self._said('capital')}."
         )
 
     def charts(self) -> tuple[Chart, ...]:
@@ -227,9 +228,10 @@ class RetentionOptimum(Result):
         return 3 * (scenarios.annual.nbytes + sum(each.sizes.nbytes for each in scenarios.claims))
 
 
-def _kept(name: str, kind: str, retention: float) -> str:
+def _kept(name: str, kind: str, retention: float, error: Value) -> str:
     if kind == "quota share":
-        return f"{show(retention, 'share')} of {name}"
+        return f"{show(retention, 'share', error)} of {name}"
     if retention == math.inf:
         return f"all of {name}"
-    return f"up to {show(retention)} of each {'claim' if kind == 'excess' else 'year'} of {name}"
+    each = "claim" if kind == "excess" else "year"
+    return f"up to {show(retention, error=error)} of each {each} of {name}"
