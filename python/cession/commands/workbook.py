@@ -9,7 +9,7 @@ from cession.books.page import Page
 from cession.commands.host import Host
 from cession.errors import InputError
 from cession.tables import Inputs, inputs_from_sheets, key, misnamed_sheets
-from cession.tables.inputs import ALL_TABLES
+from cession.tables.inputs import ALL_TABLES, PREMIUMS, PROFILE
 from cession.tables.sheet_checks import sheet_doubts
 
 
@@ -18,7 +18,8 @@ def read_inputs(host: Host) -> Inputs:
     progress.report("Reading the model")
     tables, sheets = {key(name) for name in ALL_TABLES}, host.sheet_names()
     names = [name for name in sheets if key(name) in tables]
-    if "lines" not in map(key, names):
+    # The rating of a submission needs no lines.
+    if {"lines", key(PROFILE), key(PREMIUMS)}.isdisjoint(map(key, names)):
         raise InputError("this workbook has no sheet named Lines. New model adds one to fill in.")
     path = host.path()
     grids = {name: host.read(name) for name in names}

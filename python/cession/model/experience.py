@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,9 @@ from cession.model.checks import Floats
 ByYear = Mapping[int, float]
 When = date | np.datetime64 | str | int
 """A date, as such or in ISO form, or just a year."""
+
+Basis = Literal["losses occurring", "risks attaching"]
+BASES: tuple[Basis, ...] = get_args(Basis)
 
 _DAYS = 365.25
 
@@ -34,11 +38,11 @@ class PastYear:
 class Experience:
     """Claims and premiums of past years, restated to the cover that starts at `inception`.
 
-    A claim is developed, trended from its date to six months after `inception`, and cut to its
+    A claim is developed, trended from its date to the new cover's mean date of loss, and cut to its
     policy's limit. Each year starts on the day and month of `inception`.
 
     Args:
-        dates: Each claim's date of loss. A year alone stands for the middle of that year.
+        dates: Each claim's date of loss. A year alone stands for that year's mean date of loss.
         losses: Each claim's amount as it now stands, from the ground up.
         premiums: The premium of each year of experience, those with no claim included.
         inception: The first day of the new cover. A year alone stands for 1 January.
@@ -55,6 +59,8 @@ class Experience:
         limits: Each claim's policy limit, or None for one that has none.
         sums_insured: The size of each claim's risk, for a surplus treaty that inures.
         years: The year that each claim counts in, if not that of its date.
+        cover_basis: `losses occurring`, the default, has its mean date of loss six months after
+            `inception`. `risks attaching` has it twelve months after, as annual policies do.
     """
 
     def __init__(
@@ -76,10 +82,13 @@ class Experience:
         limits: Iterable[float | None] | None = None,
         sums_insured: ArrayLike | None = None,
         years: Iterable[int] | None = None,
+        cover_basis: Basis | None = None,
     ) -> None:
         start = _when("inception", inception)
         self.inception = start if isinstance(start, date) else date(start, 1, 1)
         self._notes: list[str] = []
+        checks.choice("cover_basis", cover_basis or BASES[0], BASES)
+        self._basis, self._middle = cover_basis, 12 if cover_basis == "risks attaching" else 6
         paid = _by_year("premium", premiums, above=0)
         self._years = _experience_years(paid, self.inception.year)
         self._trend = _yearly_rate("trend", trend or 0.0)
@@ -118,7 +127,8 @@ class Experience:
             self.sums_insured = (_column("sum_insured", sums_insured, len(given)) * trended)[inside]
 
         self.threshold_given = threshold is not None
-        least = float(self.reported.min(initial=math.inf)) if len(self.reported) else 0.0
+        # A claim that closed at nil says nothing of the size from which claims are listed.
+        least = min(filter(None, self.reported.tolist()), default=0.0)
         if not isinstance(threshold, Mapping):
             threshold = dict.fromkeys(self._years, least if threshold is None else threshold)
         thresholds = self._for_each_year("threshold", threshold, least=0)
@@ -178,7 +188,7 @@ class Experience:
         return date(year + years, month + 1, min(self.inception.day, 28 if month == 1 else 30))
 
     def _trended(self, day: date, year: int) -> float:
-        elapsed = (self._day(self.inception.year, 6) - day).days / _DAYS
+        elapsed = (self._day(self.inception.year, self._middle) - day).days / _DAYS
         return math.pow(1 + self._trend, elapsed) * self._index.get(year, 1.0)
 
     def _for_each_year(self, name: str, given: ByYear, **bounds: float) -> dict[int, float]:
@@ -229,12 +239,17 @@ class Experience:
     ) -> tuple[list[date], NDArray[np.int64]]:
         """Each claim's date, and the year that it counts in."""
         days, found, opening = [], [], (self.inception.month, self.inception.day)
+        dated = False
         for row, given in enumerate(dates, 1):
             with place(row=row):
                 when = _when("date", given)
-            day = when if isinstance(when, date) else self._day(when, 6)
-            days.append(day)
-            found.append(day.year - ((day.month, day.day) < opening))
+            if isinstance(when, date):
+                dated = True
+                days.append(when)
+                found.append(when.year - ((when.month, when.day) < opening))
+            else:
+                days.append(self._day(when, self._middle))
+                found.append(when)
         _same_length("date", len(days), count)
         counted_in = np.array(found, np.int64)
         if years is not None:
@@ -244,7 +259,18 @@ class Experience:
                 (named != np.floor(named)) | (counted_in < named - 1) | (counted_in > named + 5)
             )
             _refuse(strays, "year does not fit the claim's date")
+            if self._basis is None and (late := np.count_nonzero(counted_in > named)):
+                self._notes.append(
+                    f"{late:,} of the claims occurred after the year that they count in, as they "
+                    "do by underwriting year, but are trended for a cover of losses occurring. "
+                    "Give the cover_basis: losses occurring or risks attaching."
+                )
             counted_in = named.astype(np.int64)
+        elif dated and self._basis == "risks attaching":
+            self._notes.append(
+                "Each claim counts in the year of its date. For risks attaching, give its "
+                "underwriting year too."
+            )
         return days, counted_in
 
     def _note_outside(self, years: NDArray[np.int64], inside: NDArray[np.bool_]) -> None:

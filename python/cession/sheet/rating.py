@@ -71,7 +71,7 @@ def EXPERIENCE_RATING(
     """The burning cost of excess layers on restated claims, at 100% and before annual terms.
 
     It needs the setting `inception`, and reads `trend`, `exposure_trend`, `threshold`,
-    `subject_premium`, `burning_cost`, `prior_rates`, `date_order` and `line`.
+    `subject_premium`, `cover_basis`, `burning_cost`, `prior_rates`, `date_order` and `line`.
     """
     inputs = Inputs(treaties=treaties, settings=settings, data=claims, premiums_by_year=premiums)
     return answer("experience-rating", inputs, output, "cost")

@@ -16,7 +16,7 @@ from cession.model import (
     Profile,
     checks,
 )
-from cession.studies.display import Chart, Output, Table, Value, show
+from cession.studies.display import Chart, Output, Table, Value, rounded, show
 from cession.studies.rating.experience import METHODS, Burn, Method
 from cession.studies.rating.exposure import Exposed, exposed, profile_cautions
 from cession.studies.rating.layers import (
@@ -107,9 +107,9 @@ class CredibilityBlend(Result):
 
     def summary(self) -> str:
         return (
-            f"Blended, {self._subject} {show(self.cost)} a year before annual terms, which is "
+            f"Blended, {self._subject} {rounded(self.cost)} a year before annual terms, which is "
             f"{show(self.rate, 'share')} of the gross premium. Experience says "
-            f"{show(self.experience)}, and exposure {show(self.exposure)}."
+            f"{rounded(self.experience)}, and exposure {rounded(self.exposure)}."
         )
 
     def charts(self) -> tuple[Chart, ...]:

@@ -57,13 +57,16 @@ class Burn:
             return None
         return (reported + prior * (self._premium - self._reported)) / self._premium
 
-    def error(self, method: Method) -> float | None:
-        """The rate's standard error, if claims are independent and their count is Poisson."""
-        squares = self._experience.by_year(self.by_claim**2)
+    def error(self, method: Method, by_claim: Floats) -> float | None:
+        """The standard error of the rate of these losses, one for each claim.
+
+        It assumes that claims are independent, and that their count is Poisson.
+        """
+        squares = self._experience.by_year(by_claim**2)
         if method == "chain ladder":
             squares = squares * self._factors**2
         base = self._reported if method == "cape cod" else self._premium
-        return math.sqrt(squares.sum()) / base if self.count > 1 else None
+        return math.sqrt(squares.sum()) / base if np.count_nonzero(by_claim) > 1 else None
 
     def cautions(self) -> list[str]:
         """Warnings where the claims cannot speak for all of the layer."""
@@ -108,6 +111,7 @@ class ExperienceRating(Result):
     CURVES = ("claims",)
 
     rate: float
+    rate_se: float | None
     method: str
     chain_ladder: float
     cape_cod: float
@@ -124,10 +128,14 @@ class ExperienceRating(Result):
     def cost(self) -> float:
         return self.rate * self.subject_premium
 
+    @property
+    def cost_se(self) -> float | None:
+        return self.rate_se and self.rate_se * self.subject_premium
+
     def summary(self) -> str:
         return (
             f"On {len(self.years.rows)} years of claims, by {self.method}, {self._subject} "
-            f"{show(self.cost)} a year before annual terms, which is {show(self.rate, 'share')} "
+            f"{self._said('cost')} a year before annual terms, which is {self._said('rate')} "
             f"of the gross premium of {show(self.subject_premium)}."
         )
 
@@ -160,7 +168,7 @@ def experience_rating(
     totals = {name: math.fsum(filter(None, each)) for name, each in rates.items()}
     rows = []
     for at, (layer, burn) in enumerate(zip(layers, burns, strict=True)):
-        rate, error = rates[method][at] or 0.0, burn.error(method)
+        rate, error = rates[method][at] or 0.0, burn.error(method, burn.by_claim)
         cost = (rate * premium, error and error * premium, rate, layer.on_line(rate * premium))
         others = (rates[each][at] for each in METHODS)
         rows.append((*layer.cells(), burn.count, *cost, *others, layer.quote(premium)))
@@ -179,6 +187,7 @@ def experience_rating(
     )
     return ExperienceRating(
         rate=totals[method],
+        rate_se=burns[0].error(method, np.sum([burn.by_claim for burn in burns], axis=0)),
         method=_NAMES[method],
         chain_ladder=totals["chain ladder"],
         cape_cod=totals["cape cod"],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cession.model import Compound, Distribution, Profile, Riebesell, checks
 from cession.model.profiles import Band
-from cession.studies.display import Chart, Output, Table, show
+from cession.studies.display import Chart, Output, Table, rounded, show
 from cession.studies.rating.layers import (
     LAYER_COLUMNS,
     RatedLayer,
@@ -110,7 +110,7 @@ class ExposureRating(Result):
 
     def summary(self) -> str:
         return (
-            f"By exposure, {self._subject} {show(self.cost)} a year before annual terms, which is "
+            f"By exposure, {self._subject} {rounded(self.cost)} a year before annual terms, which is "
             f"{show(self.rate, 'share')} of the gross premium of {show(self.subject_premium)}."
         )
 

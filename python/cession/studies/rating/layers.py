@@ -6,7 +6,8 @@ from dataclasses import MISSING, dataclass, fields, replace
 from itertools import groupby
 
 from cession.errors import InputError
-from cession.model import Excess, QuotaShare, Treaty
+from cession.model import Excess, Treaty
+from cession.model.treaties import Proportional
 from cession.studies.display import Output, Value
 from cession.valuation.layout import check_treaties
 
@@ -22,6 +23,9 @@ _UNDERSTOOD = {
     *("attachment", "limit", "exhaustion"),
     *("aggregate_deductible", "aggregate_limit", "reinstatements", "reinstatement_rates"),
     *("premium", "rate", "rate_on_line", "loading", "brokerage", "commission"),
+    *("retention", "surplus_lines", "reinstatement_basis", "no_claims_bonus"),
+    *("sliding_commission", "profit_commission", "expense_allowance"),
+    *("swing_loading", "swing_minimum", "swing_maximum"),
 }
 """The terms that rating applies, warns of, or can leave out without changing a layer's loss."""
 _HEAVY_USE = 0.15
@@ -35,7 +39,7 @@ class RatedLayer:
     treaty: Excess
     attachment: float
     limit: float
-    inuring: tuple[QuotaShare, ...]
+    inuring: tuple[Proportional, ...]
 
     @property
     def name(self) -> str:
@@ -87,8 +91,19 @@ class RatedLayer:
         ]
 
 
-def _ceded_share(treaty: QuotaShare, risk: float | None, left: float) -> float:
-    return treaty.engine_form().share
+def _ceded_share(treaty: Proportional, risk: float | None, left: float) -> float:
+    """The part that it takes of what it sees, which is the part `left` of a risk."""
+    terms = treaty.engine_form()
+    if terms.basis == "quota":
+        return terms.share
+    if risk is None:
+        raise InputError(
+            f"'{treaty.name}' is a surplus that inures, so the size of each risk is needed. Give "
+            "each claim its sum_insured, and rate exposure from a risk profile",
+            "Treaties",
+        )
+    seen = left * risk
+    return seen and terms.share * min(max(seen - terms.attachment, 0.0), terms.limit) / seen
 
 
 def rated_layers(treaties: Treaties) -> tuple[list[RatedLayer], list[str]]:
@@ -116,7 +131,7 @@ def _rated(layer: Excess, treaties: Sequence[Treaty]) -> RatedLayer:
         raise InputError(f"'{layer.name}' has a limit of 0", "Treaties", column="limit")
     for other in sorted(treaties, key=lambda each: each.inuring):
         if other.inuring < layer.inuring and _always_beside(other, layer):
-            if not isinstance(other, QuotaShare):
+            if not isinstance(other, Proportional):
                 raise InputError(
                     f"'{other.name}' inures to '{layer.name}', but rating allows only for "
                     "proportional treaties there. Give the layers of a tower the same order",

@@ -11,6 +11,10 @@ ORDERS = ("day first", "month first")
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z)?)?"
 _PARTS = re.compile(rf"(\w+)[-/. ]+(\w+)[-/., ]+(\d+){_TIME}", re.IGNORECASE | re.ASCII)
+_YEAR = re.compile(
+    r"(\d{4})(?:\.0+| ?[-/] ?(\d{4}|\d\d))? ?(?:\(?(?:e|est\.?|estimated?)\)?)?",
+    re.IGNORECASE | re.ASCII,
+)
 _DAY_ZERO = date(1899, 12, 30)
 """A spreadsheet passes a date to a function as the number of days since then."""
 
@@ -42,6 +46,17 @@ def to_date(cell: Cell, order: str | None) -> date | int:
         raise InputError(f"'{clipped(str(cell))}' {error.cause}") from None
     except (ValueError, OverflowError):
         raise mismatch("a date, such as 2024-03-31", cell) from None
+
+
+def to_year(cell: Cell) -> int:
+    """A year. One that spans two, such as 2024/25, goes by the first. It may be an estimate."""
+    if isinstance(cell, str) and (found := _YEAR.fullmatch(narrowed(tidy(cell)))):
+        year = int(found[1])
+        if not found[2] or int(found[2]) in (year + 1, (year + 1) % 100):
+            return year
+    elif isinstance(cell, int | float) and 1800 <= cell <= 2300 and cell == int(cell):
+        return int(cell)
+    raise mismatch("a year, such as 2024 or 2024/25", cell)
 
 
 def _from_number(number: float) -> date | int:

@@ -8,16 +8,18 @@ from typing import Any, TypeVar
 
 from cession.errors import InputError, place
 from cession.model import Experience, checks
+from cession.model.experience import BASES
 from cession.tables.cells import Cell, spellings
 from cession.tables.inputs import PREMIUMS, Inputs
 from cession.tables.numbers import to_number
 from cession.tables.paths import data_source
 from cession.tables.rows import NOTE_SPELLINGS, Row
 from cession.tables.settings import Setting, Settings
-from cession.tables.submission.dates import ORDERS, order_of, to_date
+from cession.tables.submission.dates import ORDERS, order_of, to_date, to_year
 from cession.tables.submission.strict import (
     IGNORE_COLUMNS,
     Layout,
+    also,
     of_line,
     read_strictly,
     title_of,
@@ -30,13 +32,14 @@ RESTATING_SETTINGS = (
     Setting("inception", "text", "The first day of the new cover, or its year for 1 January."),
     Setting("trend", "number", "The yearly growth of claim amounts, such as 4%."),
     Setting("exposure_trend", "number", "The yearly inflation of the premiums' base."),
+    Setting("cover_basis", "word", "The new cover's. The default is losses occurring.", BASES),
     Setting("date_order", "word", "How to read a date such as 3/4/2020.", ORDERS),
     IGNORE_COLUMNS,
 )
 SUBJECT_PREMIUM = Setting("subject_premium", "number", "The premium of the year to be covered.")
 LINE = Setting("line", "text", "The line to rate, where the tables have several.")
 LINE_REMEDY = "Name the one to rate in the setting line"
-_LABELS = ("insured", "claimant", "policy", "policy_number", "cause", "location", "status")
+_YEAR = "accident_year ay loss_year treaty_year underwriting_year uw_year uy year_of_account yoa"
 CLAIMS = Layout(
     "Data",
     spellings(
@@ -44,13 +47,17 @@ CLAIMS = Layout(
             *("date", "year", "loss", "paid", "outstanding", "claim_development", "limit"),
             *("sum_insured", "claim", "line", "currency", "note"),
         ),
-        **dict.fromkeys(("date_of_loss", "loss_date", "accident_date"), "date"),
-        **dict.fromkeys(("accident_year", "underwriting_year", "treaty_year"), "year"),
-        **dict.fromkeys(("amount", "claim_amount", "incurred", "total_incurred"), "loss"),
-        **dict.fromkeys(("reserve", "case_reserve"), "outstanding"),
-        **dict.fromkeys(("id", "claim_id", "claim_number", "claim_no", "reference"), "claim"),
-        policy_limit="limit",
-        **dict.fromkeys(_LABELS, "note"),
+        **also(
+            date="date_of_loss loss_date accident_date occurrence_date dol",
+            year=_YEAR,
+            loss="amount claim_amount loss_amount incurred total_incurred incurred_loss",
+            paid="paid_loss paid_amount total_paid",
+            outstanding="reserve reserves case_reserve os o/s oslr",
+            claim="id claim_id claim_number claim_no claim_no. claim_ref reference",
+            limit="policy_limit",
+            note="insured insured_name claimant policy policy_number policy_no cause "
+            "cause_of_loss location status claim_status",
+        ),
         **NOTE_SPELLINGS,
     ),
     ("loss", "paid", "outstanding", "limit", "sum_insured"),
@@ -68,9 +75,11 @@ YEARS = Layout(
     PREMIUMS,
     spellings(
         ("year", "premium", *_BY_YEAR, "line", "currency", "note"),
-        **dict.fromkeys(("accident_year", "underwriting_year", "treaty_year"), "year"),
-        **dict.fromkeys(("subject_premium", "earned_premium", "gnpi"), "premium"),
-        **dict.fromkeys(("ldf", "factor_to_ultimate"), "development"),
+        **also(
+            year=_YEAR,
+            premium="subject_premium earned_premium gross_premium premium_income gnpi gnepi epi",
+            development="ldf cdf factor_to_ultimate",
+        ),
         **NOTE_SPELLINGS,
     ),
     ("premium", "threshold"),
@@ -107,6 +116,7 @@ def read_experience(
     given: dict[str, Any] = {
         "trend": settings.number("trend"),
         "exposure_trend": settings.number("exposure_trend"),
+        "cover_basis": settings.word("cover_basis"),
         "subject_premium": amount(settings, "subject_premium"),
         "threshold": amount(settings, "threshold"),
     }
@@ -155,7 +165,8 @@ def _claims(rows: list[Row], order: str | None) -> dict[str, Any]:
     if not columns & {"date", "year"}:
         raise InputError("needs a column date, or year, to say when each claim occurred")
     when = "date" if "date" in columns else "year"
-    reader = partial(to_date, order=order or order_of(row.cells.get(when) for row in rows))
+    dated = partial(to_date, order=order or order_of(row.cells.get(when) for row in rows))
+    both = columns >= {"date", "year"}
 
     def numbers(column: str, needed: bool) -> list[float | None] | None:
         if column not in columns:
@@ -163,9 +174,9 @@ def _claims(rows: list[Row], order: str | None) -> dict[str, Any]:
         return _each(rows, lambda row: row.number(column) if needed or column in row else None)
 
     found = {
-        "dates": _each(rows, lambda row: row.read(when, reader)),
+        "dates": _each(rows, lambda row: row.read(when, dated if when == "date" else to_year)),
         "losses": _each(rows, _loss),
-        "years": numbers("year", True) if when == "date" else None,
+        "years": _each(rows, lambda row: row.read("year", to_year)) if both else None,
         "claim_development": numbers("claim_development", False),
         "limits": numbers("limit", False),
         "sums_insured": numbers("sum_insured", True),
@@ -204,7 +215,7 @@ def _years(rows: list[Row], new: int) -> dict[str, Any]:
     seen: dict[int, int] = {}
     for row in rows:
         with place(row=row.position), row.naming_columns():
-            year = checks.whole("year", row.number("year"), least=1800)
+            year = row.read("year", to_year)
             if year > new:
                 raise InputError(f"is after {new}, the year of inception", column="year")
             if seen.setdefault(year, row.position) != row.position:

@@ -8,12 +8,12 @@ from cession.model import Distribution, Mbbefd, Profile, checks
 from cession.model.factors import AMOUNTS
 from cession.model.profiles import Band
 from cession.studies.display import show
-from cession.tables.cells import spellings
+from cession.tables.cells import spellings, squash
 from cession.tables.forms import FORM_WORDS, PARAMETER_SPELLINGS, PARAMETERS, read_form
 from cession.tables.inputs import PROFILE
 from cession.tables.rows import NOTE_SPELLINGS, Row
 from cession.tables.settings import Settings
-from cession.tables.submission.strict import Layout, of_line, read_strictly, title_of
+from cession.tables.submission.strict import Layout, also, of_line, read_strictly, title_of
 
 _EITHER = ("band", "line", "premium", "loss_ratio", "risks", "currency")
 _PROPERTY = ("sum_insured", "lower", "upper", "total_sum_insured", "curve", "c", "b", "g")
@@ -23,19 +23,18 @@ LAYOUT = Layout(
     PROFILE,
     spellings(
         (*_EITHER, *_PROPERTY, *_CASUALTY, "note"),
-        name="band",
-        average_sum_insured="sum_insured",
-        mpl="sum_insured",
-        pml="sum_insured",
-        to="upper",
-        band_from="lower",
-        band_to="upper",
-        number_of_risks="risks",
-        policies="risks",
-        policy_limit="limit",
-        attachment="underlying",
-        deductible="underlying",
-        **{"from": "lower"},
+        **also(
+            band="name",
+            sum_insured="average_sum_insured average_si average_tsi mpl pml eml",
+            total_sum_insured="total_si total_tsi aggregate_sum_insured",
+            lower="from band_from lower_bound",
+            upper="to band_to upper_bound",
+            risks="number_of_risks no_of_risks no._of_risks risk_count policies",
+            premium="gross_premium total_premium",
+            loss_ratio="lr elr expected_loss_ratio",
+            limit="policy_limit",
+            underlying="attachment deductible",
+        ),
         **PARAMETER_SPELLINGS,
         **NOTE_SPELLINGS,
     ),
@@ -43,6 +42,7 @@ LAYOUT = Layout(
 )
 _CURVES = {"Y1": 1.5, "Y2": 2.0, "Y3": 3.0, "Y4": 4.0, "Lloyd's": 5.0}
 _CURVE_WORDS = spellings(_CURVES, lloyds="Lloyd's", **{"lloyd\u2019s": "Lloyd's"})
+_NO_TOP = ("andabove", "above", "andover", "over", "ormore", "unlimited", "+")
 _FAR_BELOW = 1e-12
 """Riebesell's rule holds from this part of a limit up, where no claim has to be counted."""
 
@@ -67,12 +67,27 @@ def read_profile(
     if shared and "line" not in rows[0]:
         raise InputError("needs a column line, to say which bands belong to which line", title)
     bands: list[Band] = []
+    rows = list(map(_open_ended, rows))
     for before, row in zip([None, *rows], rows, strict=False):
         with place(title, row.position), row.naming_columns():
-            bands.append(_policies(row, counted) if "limit" in row else _risks(row, before))
+            if not _is_empty(row):
+                bands.append(_policies(row, counted) if "limit" in row else _risks(row, before))
     with place(title):
         _refuse_total(rows, bands)
         return Profile(bands)
+
+
+def _open_ended(row: Row) -> Row:
+    """A top band may have words in place of its upper bound."""
+    if squash(str(row.cells.get("upper"))) not in _NO_TOP:
+        return row
+    return replace(row, cells={name: cell for name, cell in row.cells.items() if name != "upper"})
+
+
+def _is_empty(row: Row) -> bool:
+    """A band with no risks has no average size."""
+    given = [column for column in ("premium", "total_sum_insured") if column in row]
+    return len(given) == 2 and not any(map(row.number, given))
 
 
 def _refuse_total(rows: list[Row], bands: list[Band]) -> None:

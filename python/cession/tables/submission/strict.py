@@ -30,6 +30,11 @@ class Layout:
     amounts: tuple[str, ...]
 
 
+def also(**columns: str) -> dict[str, str]:
+    """Other headers for columns, from each column's list of them with spaces between."""
+    return {header: column for column, headers in columns.items() for header in headers.split()}
+
+
 def title_of(source: object, name: str) -> str:
     """What errors call a table."""
     return source.name if isinstance(source, Path) else name
@@ -90,7 +95,10 @@ def _in_money(row: Row, amounts: Iterable[str], settings: Settings, seen: dict[s
             currency = cell if column == "currency" else ""
             if column in amounts and "%" in cell:
                 raise InputError("is an amount of money, and cannot be a percentage")
-            if column in amounts and any(readings(cell)[:2]):
+            # That is how an accounting format shows nil.
+            if column in amounts and cell.strip() in ("-", "\u2013"):
+                cells[column] = 0.0
+            elif column in amounts and any(readings(cell)[:2]):
                 currency = readings(cell)[2]
                 cells[column] = row.number(column) / (settings.unit() if has_unit(cell) else 1)
             if (
