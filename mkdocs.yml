@@ -28,6 +28,7 @@ nav:
       - LibreOffice Calc: calc.md
       - For the IT department: it.md
       - A renewal: renewal.md
+      - Rating a layer: rating.md
       - Many models at once: batch.md
   - Reference:
       - Models: models.md
@@ -40,6 +41,7 @@ nav:
       - Python: python.md
       - The Python API: reference/python-api.md
       - Treaties: treaties.md
+      - Risk profiles: profiles.md
       - Loss data: data.md
       - Files and size limits: files.md
       - Oasis treaties: oed.md

@@ -15,6 +15,7 @@ from cession.books.examples import (
     programme,
     renewal,
     self_check,
+    submission,
     template,
     zhang,
 )
@@ -37,6 +38,7 @@ class Example:
 EXAMPLES: dict[str, Example] = {
     "zhang": Example("Zhang's study of the least total capital", zhang.build),
     "renewal": Example("A renewal: which quoted programme to buy", renewal.build),
+    "submission": Example("From claims and a risk profile to a priced tower", submission.build),
     "cat_tower": Example("A catastrophe tower, priced", cat_tower.build),
     "programme": Example("A programme over several lines", programme.build),
     "kull": Example("Kull's retentions under a limit on capital", kull.build),
@@ -44,7 +46,7 @@ EXAMPLES: dict[str, Example] = {
     "benktander": Example("Benktander's sharing of variance", benktander.build),
     "kreps_kneuer": Example("Kreps' and Kneuer's risk loads", kreps_kneuer.build),
     "criteria": Example("The treaty that each criterion would choose", criteria.build),
-    "template": Example("A blank model", template.build),
+    "template": Example("A small model to start from", template.build),
     "self_check": Example("Each function against its known answer", self_check.build),
 }
 
