@@ -1,9 +1,10 @@
 """From a study's result to what a cell shows."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
-from cession import jobs
+from cession import jobs, limits
 from cession.errors import InputError, place, warn
 from cession.sheet import arguments
 from cession.sheet.cache import remembered
@@ -11,6 +12,9 @@ from cession.sheet.declare import Answer, Scalar
 from cession.studies.display import Table, Value
 from cession.studies.result import Result
 from cession.tables import Inputs, Settings, key
+from cession.tables.correlation import cut_short
+from cession.tables.lines import LINE_SPELLINGS
+from cession.tables.rows import read_rows
 
 
 def outputs(result: type[Result], default: str) -> dict[str, str]:
@@ -45,7 +49,17 @@ def _run(study: str, inputs: Inputs, overrides: dict[str, object]) -> Result:
         for name, value in overrides.items()
         if table and isinstance(value, float) and table.number(name) not in (None, value)
     )
-    return jobs.run(study, replace(inputs, warnings=notes), **overrides)
+    return jobs.run(study, replace(inputs, warnings=(*notes, *_part_of_grid(inputs))), **overrides)
+
+
+def _part_of_grid(inputs: Inputs) -> list[str]:
+    # A mistake in a table is for the run to report, with its place.
+    with suppress(InputError):
+        if inputs.correlation is not None:
+            rows = read_rows(inputs.lines, "Lines", LINE_SPELLINGS, limits.LINES)
+            note = cut_short(inputs.correlation, [row.text("line") for row in rows])
+            return [note] if note else []
+    return []
 
 
 def pick(result: Result, output: object, default: str) -> Answer:

@@ -1,7 +1,7 @@
 """The Correlation table, and the dependence that it and the settings describe."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import chain, combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,40 @@ def correlation_grid(table: object) -> Grid:
         if widths[-2:] == [2, 1] and all(0 <= a - b <= 1 for a, b in pairwise(widths)):
             return [row[width:] + row[:width] for row, width in zip(grid, widths, strict=True)]
     return grid
+
+
+def cut_short(table: object, names: Sequence[str]) -> str | None:
+    """A warning, if a range of cells may be only a part of a larger matrix.
+
+    A function cannot see past its range. One that ends in an empty column has all of the grid.
+    """
+    grid, lines = correlation_grid(table), _Lines(names)
+    if all(cell is None for row in grid for cell in row):
+        return None
+    if _lists_pairs(rows := _body(grid, lines), lines):
+        return None
+    pairs = {(i, j) for _, i, j, _ in _square(rows, lines)}
+    down, across = ({pair[side] for pair in pairs} for side in (0, 1))
+    named = down | across
+    # A triangle without its diagonal lacks one row and one column, and still has every pair.
+    if lacking := [
+        (i, j) for i, j in combinations(sorted(named), 2) if pairs.isdisjoint([(i, j), (j, i)])
+    ]:
+        first, second = (names[each] for each in lacking[0])
+        more = f", or for {len(lacking) - 1:,} other pairs" * (len(lacking) > 1)
+        return (
+            f"The Correlation range has no cell for {first} with {second}{more}, so 0 is used. "
+            "If the grid goes on past the range, widen the range."
+        )
+    others = [name for at, name in enumerate(names) if at not in named]
+    if not others or all(row[-1] is None for row in grid):
+        return None
+    listed = ", ".join(others[:5]) + f" and {len(others) - 5:,} more" * (len(others) > 5)
+    return (
+        f"The Correlation range covers {len(named):,} of the {len(names):,} lines, and gives no "
+        f"correlation to {listed}. If the grid goes on past the range, widen the range. If not, "
+        "take in an empty row and column, and this warning will go."
+    )
 
 
 def _matrix(table: object, names: Sequence[str]) -> Floats | None:
