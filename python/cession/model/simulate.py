@@ -67,8 +67,8 @@ def simulate(
     # A profile's years do not lean, so it would gain nothing by that.
     joining = join(model, units, [each.lines for each in (profiles if aimed else counted)])
     if len(given.lines) == len(model.lines):
-        claims = given.claims(keeping, None, limits.VALUES)
-        return Scenarios(given.annual, model.weights, given.samples, tuple(claims), simulated=False)
+        listed = given.claims(keeping, None, limits.VALUES)
+        return Scenarios(given.annual, model.weights, given.samples, tuple(listed), simulated=False)
 
     count = simulation.scenarios or _default_count(model, counted, given.years, smooth)
     _check_size(model, counted, count)

@@ -15,7 +15,7 @@ from cession.studies.classical.contract import (
     reinsurers_lines,
 )
 from cession.studies.classical.evidence import SHARES, ratio, table_of
-from cession.studies.display import Chart, Output, Table, show
+from cession.studies.display import Chart, Output, Table
 from cession.studies.result import Result
 from cession.studies.simulating import simulating
 
@@ -131,9 +131,9 @@ class RiskLoad(Result):
 
     def summary(self) -> str:
         return (
-            f"Take at least {self._said('premium')}. The expected loss is {self._said('ceded')}, and a "
-            f"marginal surplus of {self._said('marginal_surplus')} needs a load of "
-            f"{self._said('risk_load')}."
+            f"Take at least {self._said('premium')}. The expected loss is "
+            f"{self._said('ceded')}, and a marginal surplus of {self._said('marginal_surplus')} "
+            f"needs a load of {self._said('risk_load')}."
         )
 
     def charts(self) -> tuple[Chart, ...]:

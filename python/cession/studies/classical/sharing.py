@@ -10,7 +10,7 @@ from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.classical.contract import WHOLE_SUBJECT, Joint, joint
 from cession.studies.classical.curves import Aversions
 from cession.studies.classical.evidence import SHARES, ratio, subject_lines, table_of
-from cession.studies.display import Chart, Output, Table, show
+from cession.studies.display import Chart, Output, Table
 from cession.studies.result import Result
 from cession.studies.simulating import simulating
 

@@ -11,7 +11,7 @@ from cession.model.measures import DEFAULT_MEASURE, Measure
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
-from cession.studies.display import Chart, Output, Table, Value, show
+from cession.studies.display import Chart, Output, Table, Value
 from cession.studies.pricing.cautions import cautions, not_advice
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result

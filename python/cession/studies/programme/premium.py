@@ -11,7 +11,7 @@ from cession.errors import unknown
 from cession.model import Measure, Model, Simulation, Treaty, checks
 from cession.model.measures import DEFAULT_MEASURE
 from cession.model.simulation import DEFAULT_SIMULATION
-from cession.studies.display import Chart, Output, Table, Value, show
+from cession.studies.display import Chart, Output, Table, Value
 from cession.studies.programme.goal import check_rate
 from cession.studies.programme.problem import Outcome, Problem, Quantity, assets_of
 from cession.studies.programme.treaty import cautions

@@ -110,8 +110,9 @@ class ExposureRating(Result):
 
     def summary(self) -> str:
         return (
-            f"By exposure, {self._subject} {rounded(self.cost)} a year before annual terms, which is "
-            f"{show(self.rate, 'share')} of the gross premium of {show(self.subject_premium)}."
+            f"By exposure, {self._subject} {rounded(self.cost)} a year before annual terms, "
+            f"which is {show(self.rate, 'share')} of the gross premium of "
+            f"{show(self.subject_premium)}."
         )
 
     def charts(self) -> tuple[Chart, ...]:
