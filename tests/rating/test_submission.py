@@ -8,6 +8,7 @@ import pytest
 
 import cession as c
 from cession import jobs
+from cession.books.examples import write_example
 from cession.cli import main
 from cession.sheet import EXPERIENCE_RATING, EXPOSURE_RATING, FIT_CLAIMS, RENEWAL
 from cession.tables import load
@@ -110,12 +111,13 @@ def test_a_fit_by_years_that_span_two():
     assert FIT_CLAIMS(claims, output="frequency", settings=settings) == pytest.approx(2)
 
 
-@pytest.mark.parametrize("study", ["exposure-rating", "experience-rating", "blend"])
-def test_the_command_lines_example_is_the_workbooks(study, capsys):
-    def cost(path):
+def test_the_command_lines_example_is_the_workbooks(tmp_path, capsys):
+    def cost(study, path):
         with pytest.raises(SystemExit) as stop:
             main([study, str(path), "--json"])
         assert not stop.value.code
         return json.loads(capsys.readouterr().out)["cost"]
 
-    assert cost(EXAMPLE) == pytest.approx(cost(ROOT / "workbooks" / "submission.xlsx"))
+    write_example("submission", book := tmp_path / "submission.xlsx")
+    for study in ("exposure-rating", "experience-rating", "blend"):
+        assert cost(study, EXAMPLE) == pytest.approx(cost(study, book))
