@@ -29,6 +29,7 @@ nav:
       - For the IT department: it.md
       - A renewal: renewal.md
       - Rating a layer: rating.md
+      - "How sure is the advice?": stress.md
       - Many models at once: batch.md
   - Reference:
       - Models: models.md

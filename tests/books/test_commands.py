@@ -59,7 +59,7 @@ def test_a_command_changes_no_sheet_that_is_there(name):
     book = Workbook(
         Lines=LINES,
         Settings=QUICK,
-        **({"Treaties": TREATIES} if name in ("compare", "renewal") else {}),
+        **({"Treaties": TREATIES} if name in ("compare", "renewal", "stress") else {}),
     )
     for taken in ("optimum", "COMPARISON", "Sensitivity", "Scenarios", "Audit", "Guide"):
         book.sheets[taken] = [["mine", CellError("#N/A")]]

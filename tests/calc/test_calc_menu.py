@@ -67,6 +67,7 @@ def test_the_menu_has_every_command_and_each_is_tested_here(calc):
         "New model",
         "Optimise",
         "Renewal",
+        "How sure?",
         "Compare treaties",
         "Sensitivity",
         "Scenarios",
@@ -105,6 +106,23 @@ def test_compare_treaties_keeps_their_names_as_text(model):
     assert {"=2+2", "Whole"} <= {cell for row in model.values("Comparison") for cell in row}
     assert model.results() == []
     assert model.charts("Comparison")
+
+
+def test_a_renewal_and_its_stresses(model):
+    quotes = [
+        ["treaty", "line", "type", "attachment", "limit", "premium", "alternative"],
+        ["Low", "Z", "stop loss", 600, 100, 12, "Low"],
+        ["High", "Z", "stop loss", 700, 100, 30, "High"],
+    ]
+    fill(model, {"Treaties": quotes})
+    model.fill("Settings.A2", [["scenarios", 4096], [None, None]])
+    assert run(model, "Renewal") == ["Renewal"]
+    assert run(model, "How sure?") == ["Stresses"]
+    assert "Correlation" in {row[0] for row in model.values("Stresses")}
+    (tornado,) = model.charts("Stresses")
+    assert len(tornado["series"]) == 2
+    assert "Board" in run(model, "Report")
+    assert model.charts("Board")
 
 
 def test_sensitivity(model):

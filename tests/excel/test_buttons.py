@@ -1,12 +1,13 @@
 """The commands, through xlwings' own classes and Windows engine, on the model of Excel."""
 
 import re
+from typing import get_args
 from unittest import mock
 
 import pytest
 from pyopenvba.interpreter import VBARuntimeError
 
-from cession.books.page import Area, Block, Choices, Drawing, Page, Style
+from cession.books.page import Area, Block, ChartKind, Choices, Drawing, Page, Style
 from cession.commands import COMMANDS
 from cession.commands.workbook import read_inputs
 from cession.hosts.folders import NOWHERE
@@ -77,7 +78,7 @@ def fill(excel, book, sheets):
 
 @pytest.mark.parametrize("command", [each.name for each in COMMANDS])
 def test_each_command_writes_only_to_new_sheets(excel, book, press, command):
-    treaties = {"Treaties": _TREATIES} if command in ("compare", "renewal") else {}
+    treaties = {"Treaties": _TREATIES} if command in ("compare", "renewal", "stress") else {}
     fill(excel, book, _MODEL | treaties)
     before = {sheet.name: sheet.rows() for sheet in excel.app.sheets()}
     message = press(command)
@@ -166,6 +167,18 @@ def test_a_chart_takes_x_from_the_first_column_and_a_series_from_each_other(book
     assert (second.Name, second.Values.Address) == ("=Out!$C$1", "$C$2:$C$3")
     assert chart.SeriesCollection()().XValues.Address == "$A$2:$A$3"
     assert chart.ChartTitle.Text == "Assets"
+
+
+@pytest.mark.parametrize("kind", get_args(ChartKind))
+def test_every_kind_of_chart_is_drawn(book, buttons, kind):
+    Dispatch.unmodelled["ChartObjects"] = mock.MagicMock()
+    chart = Dispatch.unmodelled["ChartObjects"]().Add().Chart
+    chart.SeriesCollection().Count = 2
+    block = Block(0, 0, [["x", "", "b"], ["Low", 1, 2], ["High", 3, 4]])
+    drawing = Drawing("Layers", kind, Area(0, 0, 3, 3), Area(0, 4, 10, 6))
+    buttons.ExcelHost(book).add(Page("Out", [block], drawings=[drawing]))
+    assert (chart.SeriesCollection().Format.Fill.Visible is False) == (kind == "tower")
+    assert (chart.Axes().ReversePlotOrder is True) == (kind == "tornado")
 
 
 def test_half_a_page_is_not_left_behind(book, buttons, monkeypatch):

@@ -40,6 +40,7 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
         "scatter": {"type": "scatter"},
         "bar": {"type": "column"},
         "tower": {"type": "column", "subtype": "stacked"},
+        "tornado": {"type": "bar", "subtype": "stacked"},
     }
     chart = workbook.add_chart(kinds[plot.kind])
     for index, (name, area) in enumerate(plot.series):
@@ -53,6 +54,7 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
             "scatter": {"marker": marker | ({"size": 10} if is_named else {})},
             "bar": {"fill": colour, "gap": 80},
             "tower": {"fill": colour, "gap": 30, "border": {"color": "#FFFFFF"}},
+            "tornado": {"fill": colour, "gap": 50},
         }
         if plot.labels:
             looks[plot.kind] |= _named_points(plot.kind, plot.labels[index])
@@ -66,10 +68,12 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
         )
     low, high = plot.x_range
     chart.set_title({"name": _caption(plot.title), "name_font": {"size": 12}})
-    chart.set_x_axis({**_axis(plot.x_label, plot.formats[0]), "min": low, "max": high})
-    chart.set_y_axis(
-        {**_axis(plot.y_label, plot.formats[1]), "major_gridlines": _GRID, "min": plot.y_min}
-    )
+    x = {**_axis(plot.x_label, plot.formats[0]), "min": low, "max": high}
+    y = {**_axis(plot.y_label, plot.formats[1]), "major_gridlines": _GRID, "min": plot.y_min}
+    if plot.kind == "tornado":
+        x, y = y, {**x, "reverse": True, "crossing": "max"}
+    chart.set_x_axis(x)
+    chart.set_y_axis(y)
     # The legend is left with the series that have no room for a name of their own.
     named = [index for index, each in enumerate(plot.labels) if each is None or any(each)]
     none = len(plot.series) in (1, len(named))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-ChartKind = Literal["line", "scatter", "bar", "tower"]
+ChartKind = Literal["line", "scatter", "bar", "tower", "tornado"]
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,9 @@ class Drawing:
     """A native chart over the cells of `at`.
 
     `source` is on the same page: a header row, x in its first column, a series in each other.
-    A tower's series are stacked, and one with no name is a gap. If it is `labelled`, each series
-    has its name on the chart itself, where the spreadsheet can do that.
+    A tower's series are stacked, and one with no name is a gap. A tornado's bars lie on their
+    sides, with the first row at the top. If it is `labelled`, each series has its name on the chart
+    itself, where the spreadsheet can do that.
     """
 
     title: str

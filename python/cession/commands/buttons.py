@@ -32,6 +32,10 @@ def _renewal(host: Host) -> str:
     return _show(host, "Renewal", "renewal", read_inputs(host))
 
 
+def _stress(host: Host) -> str:
+    return _show(host, "Stresses", "stress", read_inputs(host))
+
+
 def _sensitivity(host: Host) -> str:
     return _show(host, "Sensitivity", "sensitivity", read_inputs(host))
 
@@ -78,6 +82,7 @@ COMMANDS = (
     Command("new_model", "New model", "Add the empty sheets of a model.", _new_model),
     Command("optimize", "Optimise", "Find the best treaty for the model.", _optimize),
     Command("renewal", "Renewal", "Find which of the quoted programmes to buy.", _renewal),
+    Command("stress", "How sure?", "See whether the renewal's advice holds under stress.", _stress),
     Command("compare", "Compare treaties", "Set the treaties side by side.", _compare),
     Command("sensitivity", "Sensitivity", "Vary each correlation in turn.", _sensitivity),
     Command("scenarios", "Scenarios", "Write the simulated years to a sheet.", _scenarios),

@@ -10,7 +10,7 @@ from cession import limits
 from cession.errors import InputError, place, unknown
 from cession.model import Gaussian, StudentT
 from cession.tables import Grid, Inputs, Settings, as_grid, to_number
-from cession.tables.cells import choose, squash
+from cession.tables.cells import Cell, choose, squash
 from cession.tables.correlation import read_dependence
 from cession.tables.grids import to_cell
 from cession.tables.lines import LINE_SPELLINGS
@@ -33,6 +33,17 @@ def column_of(name: str) -> str | None:
     return None if pair else choose("column", header, columns)
 
 
+def is_of_model(inputs: Inputs, name: str) -> bool:
+    """Whether a name that is no setting's is a line's or a correlation, and not a treaty's."""
+    row, column = name.rpartition(".")[0], column_of(name)
+    if column != "premium":
+        return column is None or column in LINE_SPELLINGS.values()
+    # Both tables have this column, and a treaty may be named after its line.
+    with place("Treaties"):
+        treaties = _rows_by_name(as_grid(inputs.treaties), TREATY_SPELLINGS, "treaty")
+    return row.strip().casefold() not in map(str.casefold, treaties)
+
+
 def with_value(inputs: Inputs, settings: Settings, name: str, value: object) -> Inputs:
     """The tables with a new correlation, `X & Z`, or a new cell of a line or treaty, `Z.sigma`."""
     row, column = name.rpartition(".")[0], column_of(name)
@@ -40,7 +51,7 @@ def with_value(inputs: Inputs, settings: Settings, name: str, value: object) -> 
         pair = find_pair(_line_names(inputs), name)
         with place("Correlation", name):
             return with_correlation(inputs, settings, pair, to_number(to_cell(value)))
-    if column in LINE_SPELLINGS.values():
+    if is_of_model(inputs, name):
         with place("Lines"):
             lines = _with_cell(inputs.lines, LINE_SPELLINGS, "line", row, column, value)
         return replace(inputs, lines=lines)
@@ -76,6 +87,13 @@ def _line_names(inputs: Inputs) -> list[str]:
         return [row.text("line") for row in rows]
 
 
+def _rows_by_name(grid: Grid, columns: Mapping[str, str], kind: str) -> dict[str, list[Cell]]:
+    return {
+        each.text(kind) if kind in each else f"Treaty {count}": grid[each.position - 1]
+        for count, each in enumerate(read_rows(grid, kind, columns, len(grid)), 1)
+    }
+
+
 def _with_cell(
     table: object, columns: Mapping[str, str], kind: str, name: str, column: str, value: object
 ) -> Grid:
@@ -84,9 +102,7 @@ def _with_cell(
         raise InputError(f"is empty, so it has no {kind} '{name}' to vary")
     top = header_row(grid, columns)
     headers = [columns.get(squash(str(cell))) for cell in grid[top]]
-    named = {}
-    for count, each in enumerate(read_rows(grid, kind, columns, len(grid)), 1):
-        named[each.text(kind) if kind in each else f"Treaty {count}"] = grid[each.position - 1]
+    named = _rows_by_name(grid, columns, kind)
     found = [row for each, row in named.items() if each.casefold() == name.strip().casefold()]
     if not found:
         raise unknown(kind, name, named)

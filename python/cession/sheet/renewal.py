@@ -3,28 +3,27 @@
 from cession.sheet.answers import answer, outputs
 from cession.sheet.arguments import Correlation, Data, Level, Lines, OutputName, Settings, Treaties
 from cession.sheet.declare import Answer, Check, worksheet_function
-from cession.studies.renewal import Renewal, RenewalOptimum
+from cession.studies.renewal import Renewal, RenewalOptimum, RenewalStress
 from cession.tables import Inputs
 
-__all__ = ["OPT_RENEWAL", "RENEWAL"]
+__all__ = ["OPT_RENEWAL", "RENEWAL", "RENEWAL_STRESS"]
 
 _GROUP = "Renewal"
+_MOTOR = [["line", "distribution", "mean", "sd", "premium"], ["Motor", "normal", 700, 200, 1000]]
+_TWO_QUOTES = {
+    "lines": _MOTOR,
+    "treaties": [
+        ["treaty", "type", "share", "commission", "alternative"],
+        ["Half", "quota share", 0.5, 0.28, "Half"],
+        ["Fifth", "quota share", 0.2, 0.2, "Fifth"],
+    ],
+}
 
 
 @worksheet_function(
     _GROUP,
     Check(
-        {
-            "lines": [
-                ["line", "distribution", "mean", "sd", "premium"],
-                ["Motor", "normal", 700, 200, 1000],
-            ],
-            "treaties": [
-                ["treaty", "type", "share", "commission", "alternative"],
-                ["Half", "quota share", 0.5, 0.28, "Half"],
-                ["Fifth", "quota share", 0.2, 0.2, "Fifth"],
-            ],
-        },
+        _TWO_QUOTES,
         16.65214,
         0.2,
         "Closed form: half of 10% of 2.665214 sd, less a margin of 360 - 350",
@@ -54,10 +53,7 @@ def RENEWAL(
     _GROUP,
     Check(
         {
-            "lines": [
-                ["line", "distribution", "mean", "sd", "premium"],
-                ["Motor", "normal", 700, 200, 1000],
-            ],
+            "lines": _MOTOR,
             "treaties": [
                 ["treaty", "type", "share", "commission"],
                 ["Quota", "quota share", "0 to 1", 0.28],
@@ -87,3 +83,32 @@ def OPT_RENEWAL(
     """
     inputs = Inputs(lines, correlation, treaties, settings, data)
     return answer("best-renewal", inputs, output, "value", level)
+
+
+@worksheet_function(
+    _GROUP,
+    Check(
+        _TWO_QUOTES,
+        1,
+        0,
+        "Closed form: Half loses to no treaty only where each loss is 10% smaller",
+    ),
+    outputs(RenewalStress, "changes"),
+)
+def RENEWAL_STRESS(
+    lines: Lines,
+    treaties: Treaties,
+    correlation: Correlation = None,
+    level: Level = None,
+    output: OutputName = None,
+    settings: Settings = None,
+    data: Data = None,
+) -> Answer:
+    """How sure is a renewal? The number of stresses under which another programme is better.
+
+    The standard stresses move frequency, size, tail, correlation, copula, quotes and price curve.
+    The setting stresses adds your own. The output "summary" says where the advice changes, and
+    "stresses", "tornado" and "values" are tables.
+    """
+    inputs = Inputs(lines, correlation, treaties, settings, data)
+    return answer("stress", inputs, output, "changes", level)

@@ -115,7 +115,7 @@ class Chart:
     x: str
     y: tuple[str, ...]
     y_label: str = ""
-    kind: Literal["line", "scatter", "bar"] = "line"
+    kind: Literal["line", "scatter", "bar", "tornado"] = "line"
 
 
 def show(value: Value, unit: Unit = "amount", error: Value = None) -> str:

@@ -48,10 +48,14 @@ def _panel(axes: "Axes", chart: Chart, table: Table) -> None:
             places = np.arange(len(x)) + (index + 0.5) * width - 0.4
             drawn.append(axes.bar(places, y, width, label=labels[name]))
             axes.set_xticks(range(len(x)), [str(each) for each in x], rotation=20, ha="right")
+        elif chart.kind == "tornado":
+            drawn.append(axes.barh(-np.arange(len(x)), y, 0.65, label=labels[name]))
+            axes.set_yticks(-np.arange(len(x)), [str(each) for each in x])
         else:
             style = "." if chart.kind == "scatter" else "-"
             drawn += axes.plot(np.array(x, dtype=float), y, style, label=labels[name])
-    axes.set(title=chart.title, xlabel=labels[chart.x], ylabel=chart.y_label)
+    across, up = (labels[chart.x], chart.y_label)[:: -1 if chart.kind == "tornado" else 1]
+    axes.set(title=chart.title, xlabel=across, ylabel=up)
     axes.grid(alpha=0.3)
     if len(chart.y) > 1:
         # Matplotlib leaves out a label that starts with an underscore, so they are set afterwards.

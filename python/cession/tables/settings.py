@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -101,7 +102,18 @@ class Settings:
                 self._add(choose("setting", entry.name, names), entry)
         if isinstance(table, list | tuple):
             self._refuse_strays(table, names)
-        for name, value in (overrides or {}).items():
+        self._override(overrides or {})
+
+    def overridden(self, overrides: Mapping[str, object]) -> "Settings":
+        """A copy with other values, which have not yet been read."""
+        other = copy(self)
+        other._given, other._read = dict(self._given), set(_READ_ELSEWHERE)
+        other._override(overrides)
+        return other
+
+    def _override(self, overrides: Mapping[str, object]) -> None:
+        names = _spellings(tuple(self._known))
+        for name, value in overrides.items():
             with place(name):
                 cell = to_cell(value)
                 # On a command line, a point is a decimal point.

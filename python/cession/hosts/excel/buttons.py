@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import xlwings
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
@@ -22,11 +23,14 @@ _CHART_TYPES = {
     "line": "xy_scatter_lines_no_markers",
     "scatter": "xy_scatter",
     "bar": "column_clustered",
+    "tower": "column_stacked",
+    "tornado": "bar_stacked",
 }
 
 # Through pywin32, Application.International is a tuple: each is at Excel's number less one.
 _DECIMAL, _THOUSANDS, _LIST = 2, 3, 4
 _VALIDATE_LIST, _ALERT_WARNING = 3, 2
+_CATEGORY_AXIS, _LABELS_LOW = 1, -4134
 
 _ON_WINDOWS = sys.platform == "win32"
 
@@ -231,3 +235,18 @@ def _chart(sheet: xlwings.Sheet, drawing: Drawing) -> None:
     chart.legend.visible = drawing.source.columns > 2
     chart.category_axis.title = drawing.x_label or None
     chart.value_axis.title = drawing.y_label or None
+    if _ON_WINDOWS:
+        _shape(chart.api[1], drawing, source[0, 1:].options(ndim=1).value)
+
+
+def _shape(chart: Any, drawing: Drawing, names: list[object]) -> None:
+    """What a tower and a tornado need, and xlwings has no words for."""
+    if drawing.kind == "tornado":
+        axis = chart.Axes(_CATEGORY_AXIS)
+        axis.ReversePlotOrder, axis.TickLabelPosition = True, _LABELS_LOW
+    if drawing.kind == "tower":
+        # From the last, since the legend's entries are counted again as each goes.
+        for number in [at for at, name in enumerate(names, 1) if not name][::-1]:
+            chart.SeriesCollection(number).Format.Fill.Visible = False
+            if chart.HasLegend:
+                chart.Legend.LegendEntries(number).Delete()

@@ -108,6 +108,6 @@ class Renewal(Result):
         return held_bytes(self._scores[0].basis.scenarios) + own
 
 
-def scores_of(renewal: Renewal, names: Container[str]) -> list[Score]:
-    """Some of the alternatives behind a result, for its report."""
-    return [score for score in renewal._scores if score.name in names]
+def scores_of(renewal: Renewal, names: Container[str] | None = None) -> list[Score]:
+    """The alternatives behind a result, best first: all of them, or those named."""
+    return [score for score in renewal._scores if names is None or score.name in names]

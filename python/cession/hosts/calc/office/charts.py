@@ -27,7 +27,7 @@ def draw_chart(source: Any, frame: Any, drawing: dict[str, Any]) -> None:
     """Draw a `Drawing` of the source cells, in a rectangle of their sheet."""
     kind, rows = drawing["kind"], source.getDataArray()
     across = [row[0] for row in rows[1:] if row[0] != ""]
-    bars = kind in ("bar", "tower")
+    bars = kind in ("bar", "tower", "tornado")
     numeric = not bars and all(isinstance(x, float) for x in across)
     charts = source.Spreadsheet.Charts
     before = set(charts.ElementNames)
@@ -40,6 +40,9 @@ def draw_chart(source: Any, frame: Any, drawing: dict[str, Any]) -> None:
     try:
         if kind == "tower":
             chart.Diagram.Stacked = True
+        elif kind == "tornado":
+            chart.Diagram.Stacked = chart.Diagram.Vertical = True
+            chart.Diagram.XAxis.ReverseDirection = True
         elif not bars:
             service = "XYDiagram" if numeric else "LineDiagram"
             chart.Diagram = chart.createInstance(f"com.sun.star.chart.{service}")
