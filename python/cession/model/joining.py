@@ -14,6 +14,7 @@ from cession.model import correlation
 from cession.model.book import Model
 from cession.model.checks import Floats
 from cession.model.dependence import Dependence, Gaussian, StudentT
+from cession.model.given import unjoined
 
 Unit = tuple[int, ...]
 
@@ -36,7 +37,7 @@ def join(model: Model, units: Sequence[Unit], optional: Sequence[Unit]) -> Joini
             raise _already_joined(model, units[0], "a copula")
         copula = Gaussian({})
     if not isinstance(copula, Gaussian | StudentT):
-        return Joining(copula, {unit: unit for unit in units}, np.eye(len(units)))
+        return Joining(copula, {unit: unit for unit in units}, np.eye(len(units)), unjoined(model))
 
     matrix = correlation.given_matrix(model, copula)
     leaders = {}
@@ -47,9 +48,8 @@ def join(model: Model, units: Sequence[Unit], optional: Sequence[Unit]) -> Joini
             leaders[unit] = correlated or unit
     first = [lines[0] for lines in leaders.values()]
     lines = [model.lines[line] for line in first]
-    return Joining(
-        copula, leaders, *correlation.normal_factor(lines, matrix[np.ix_(first, first)], copula)
-    )
+    factor, notes = correlation.normal_factor(lines, matrix[np.ix_(first, first)], copula)
+    return Joining(copula, leaders, factor, (*notes, *unjoined(model)))
 
 
 def _correlated(model: Model, matrix: Floats, unit: Unit) -> Unit:

@@ -49,8 +49,8 @@ class Reading:
     def sentence(self) -> str:
         """All of it, as text."""
         facts = [
-            f"{self.rows:,} rows" if self.rows else "",
-            f"{self.years:,} years" if self.years else "",
+            f"{self.rows:,} row{'s' * (self.rows > 1)}" if self.rows else "",
+            f"{self.years:,} year{'s' * (self.years > 1)}" if self.years else "",
             "" if self.mean is None else f"mean annual loss {show(self.mean)}",
         ]
         kind = _KINDS.get(self.kind or "", self.kind) or "a table that cannot be used as it is"

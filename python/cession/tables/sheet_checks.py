@@ -1,6 +1,5 @@
 """What a model's workbook shows its user that differs from what is read."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +9,7 @@ from cession.errors import InputError, collecting_warnings
 from cession.tables.cells import Cell, Grid, clipped, key, squash
 from cession.tables.correlation import read_dependence
 from cession.tables.lines import LINE_SPELLINGS
-from cession.tables.meaning.units import Unit
+from cession.tables.meaning.units import scale_in_titles
 from cession.tables.options import MODEL_SETTINGS
 from cession.tables.rows import Row, header_row, read_rows
 from cession.tables.settings import Settings, entries
@@ -21,7 +20,6 @@ _COLUMNS = {"Lines": LINE_SPELLINGS, "Treaties": TREATY_SPELLINGS}
 _SETTINGS = {squash(setting.name) for setting in MODEL_SETTINGS}
 _SMALL_FILE = 300_000
 """Bytes. In a larger workbook, reading the other sheets would cost more than the run."""
-_TITLE_SCALE = re.compile(r"(?i)\b(amounts?|figures|values|in)\b|[(\[]|'000")
 _WILD_CV = 10
 
 
@@ -34,7 +32,7 @@ def sheet_doubts(sheets: Mapping[str, Grid]) -> tuple[str, ...]:
         with suppress(InputError):
             top = header_row(grid := grids.get(name, []), columns)
             found += _above_header(name, grid[:top], grid[top], columns)
-            scales[name] = _scale(grid[:top])
+            scales[name] = scale_in_titles(grid[:top])
     with suppress(InputError):
         stated = {key(str(each.cells[0])) for each in entries(grids.get("Settings"))}
         if (scale := scales.get("Treaties")) and scale not in (scales.get("Lines"), *stated):
@@ -99,17 +97,6 @@ def _above_header(
                 f"{name}, row {position} ({clipped(str(cells[0]))}) is above the header, so it is "
                 "not read. If it belongs to the table, move it below."
             )
-
-
-def _scale(titles: Grid) -> str:
-    texts = (cell for row in titles for cell in row if isinstance(cell, str))
-    # An amount such as 5m in a title is no unit.
-    texts = (
-        re.sub(r"\b[1-9][\d.,]*\s?\w+", "", text) for text in texts if _TITLE_SCALE.search(text)
-    )
-    return next(
-        (scale for text in texts if (scale := Unit.of(text).scale) not in ("", "units")), ""
-    )
 
 
 def _unlikely(row: Row) -> Iterator[str]:

@@ -4,7 +4,7 @@ from cession.errors import InputError
 from cession.tables.building.data import read_data
 from cession.tables.inputs import Inputs
 from cession.tables.meaning.conditions import Request
-from cession.tables.meaning.names import Rank
+from cession.tables.meaning.names import Rank, words
 from cession.tables.meaning.table import DataTable
 from cession.tables.paths import data_source
 from cession.tables.settings import Settings
@@ -22,6 +22,14 @@ def read_alone(inputs: Inputs, settings: Settings, column: str | None) -> None:
         if header and at not in table.clues and table.look(at).numeric
     ]
     losses = table.every("loss", Rank.LIKELY)
+    found = [words(header) for header in table.headers]
+    priced = any("premium" in each for each in found) and any("ratio" in each for each in found)
+    if priced and not (column or table.every("loss")):
+        raise InputError(
+            "has premiums and loss ratios, but no losses. If it is a risk profile, give it to a "
+            "line whose distribution is profile. Otherwise, name the losses under column",
+            table.title,
+        )
     if column or losses or len(free) < 2:
         requests = [Request("Loss", source, column)]
     else:

@@ -115,9 +115,9 @@ def _spread(table: DataTable, loss: int) -> _Spread:
 
 
 def _mind_unnamed(table: DataTable, loss: int) -> None:
-    """Beside an exposure, a column that is of the losses' size may be their deviation."""
+    """A column that is of the losses' size may be their deviation, unless it is another line."""
     means = table.look(loss).numbers
-    for at in range(len(table.headers) if table.role("exposure") is not None else 0):
+    for at in range(len(table.headers) if table.every("exposure") or loss in table.clues else 0):
         values = table.look(at).numbers
         if at in table.clues or at in table.used or len(values) != len(means) or not means.any():
             continue
@@ -179,7 +179,21 @@ def _line(
 
 def _sd(table: DataTable, role: str, at: int, mean: Floats) -> Floats:
     values = amounts(table, at)
-    return values * mean if role == "cv" else np.sqrt(values) if role == "variance" else values
+    signed = any("%" in str(cell) for cell in table.first_cells(at))
+    if "%" in table.headers[at] and not signed and table.clues[at].rank != Rank.STATED:
+        name = table.name(at)
+        raise InputError(
+            f"{name} is a percentage, but its cells have no % sign. Add that, or if they are "
+            f"parts of the mean such as 0.5, write cv = {name} under columns",
+            table.title,
+        )
+    return (
+        values * mean
+        if role == "cv" or (signed and role != "variance")
+        else np.sqrt(values)
+        if role == "variance"
+        else values
+    )
 
 
 def _sampled_sd(data: Data, share: Share, spread: _Spread) -> Floats | None:

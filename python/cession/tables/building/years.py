@@ -185,7 +185,7 @@ def _span(dated: Dated, tables: Sequence[Dated]) -> int:
         cause = f"its years run from {low} to {high}, which does not show where they start"
     else:
         dated.table.warn(
-            f"taken to cover {years:,} years, from {low} to {high} by {column}. "
+            f"taken to cover {years:,} year{'s' * (years > 1)}, from {low} to {high} by {column}. "
             "If there were others, with no loss, give their total in the setting years."
         )
         return years

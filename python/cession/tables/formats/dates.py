@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cession.model.checks import Floats
 from cession.tables.cells import Cell, narrowed
@@ -87,7 +88,7 @@ def _checked(found: Written) -> Written | None:
 def from_numbers(values: Floats) -> tuple[Floats, Floats]:
     """The years, and the days into them, of numbers that stand for dates. Others give NaN.
 
-    Calc hands a function its dates as counts of days, and databases write 19800103.
+    Calc hands a function its dates as counts of days, and databases write 19800103 or 198001.
     """
     years, days = np.full((2, len(values)), np.nan)
     counted = (values > 10_000) & (values < 100_000)
@@ -97,10 +98,25 @@ def from_numbers(values: Floats) -> tuple[Floats, Floats]:
     years[counted] = months.astype(np.int64) // 12 + 1970
     day = (dates - months).astype(np.int64) + 1
     days[counted] = day_of_year(months.astype(np.int64) % 12 + 1.0, day + part)
+    monthly = _are_months(values)
+    years[monthly], days[monthly] = (
+        values[monthly] // 100,
+        day_of_year(values[monthly] % 100, np.ones(1)),
+    )
     packed = (values > 10_000_000) & (values < 100_000_000)
     days[packed] = day_of_year(values[packed] // 100 % 100, values[packed] % 100)
     years[packed] = np.where(np.isnan(days[packed]), np.nan, values[packed] // 10_000)
     return years, days
+
+
+def are_months(values: Floats) -> bool:
+    """Whether there are some, and each is a year and a month, as 202103 is."""
+    return len(values) > 0 and bool(_are_months(values).all())
+
+
+def _are_months(values: Floats) -> NDArray[np.bool_]:
+    with np.errstate(invalid="ignore"):
+        return (values > 190_000) & (values < 210_100) & np.isin(values % 100, range(1, 13))
 
 
 def day_of_year(month: Floats, day: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import accumulate, zip_longest
 
 from cession.tables.cells import Cell, squash
 from cession.tables.numbers import is_number
@@ -50,6 +51,18 @@ def header_text(cell: object) -> str:
     if isinstance(cell, str):
         return cell.strip()
     return str(cell).removesuffix(".0") if isinstance(cell, int | float) else ""
+
+
+def headers_of(row: Sequence[Cell], above: Sequence[Cell]) -> list[str]:
+    """A header row's names. Those that repeat take their groups' names from the row above."""
+    names = [header_text(cell) for cell in row]
+    groups = accumulate(map(header_text, above[: len(row)]), lambda last, own: own or last)
+    grouped = [
+        f"{group} {name}" if group and name and names.count(name) > 1 else name
+        for group, name in zip_longest(groups, names)
+    ]
+    filled = [name for name in grouped if name]
+    return grouped if len(set(filled)) == len(filled) else names
 
 
 def without_unit(header: str) -> str:

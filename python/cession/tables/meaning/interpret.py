@@ -9,7 +9,7 @@ from cession import limits
 from cession.errors import InputError
 from cession.model import checks
 from cession.tables.cells import Cell
-from cession.tables.meaning import layout, selection, vendors
+from cession.tables.meaning import bystanders, layout, overlaps, selection, vendors
 from cession.tables.meaning.conditions import Mask, Request, conditions, meeting
 from cession.tables.meaning.layout import Layout
 from cession.tables.meaning.losses import has_events, loss_column
@@ -63,7 +63,11 @@ def interpret(requests: Sequence[Request], settings: Settings, only: bool = True
     try:
         return _interpret(table, requests, settings, only)
     except InputError:
-        record(table, requests[0].name, next(iter(table.every("loss")), None))
+        record(
+            table,
+            requests[0].name,
+            next((at for at, role in table.used.items() if role == "loss"), None),
+        )
         raise
 
 
@@ -94,6 +98,12 @@ def _interpret(
             table.used[at] = "date" if at in table.every("date") else role
     if found.kind != "scenarios":
         table = vendors.usable_rows(table, settings)
+        table = overlaps.without_overlaps(table, found.year, columns)
+    for at in dict.fromkeys(columns):
+        if found.year is not None:
+            bystanders.mind_claims(table, at, found.year)
+        if found.kind != "scenarios" and not all(each.scaled for each in requests):
+            bystanders.mind_factors(table, at)
     masks = selection.rows_of(table, requests, lone)
     parts = zip(requests, columns, masks, strict=True)
     shares = [Share(each, table.where(mask), at, mask) for each, at, mask in parts]

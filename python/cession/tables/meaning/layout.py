@@ -1,15 +1,13 @@
 """The one step that decides what kind of table the data is, and which columns make it so."""
 
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 
 from cession.errors import InputError
 from cession.model.checks import Floats
-from cession.tables.cells import squash
-from cession.tables.meaning import vendors
-from cession.tables.meaning.names import Rank, words
+from cession.tables.meaning import bystanders, vendors
+from cession.tables.meaning.names import Rank
 from cession.tables.meaning.periods import Years, year_column
 from cession.tables.meaning.statement import say
 from cession.tables.meaning.table import DataTable
@@ -62,7 +60,10 @@ def decide(table: DataTable, losses: list[int], years: int | None, own: bool) ->
         role = "year" if kind == "claims" else "rate"
         cause = f"is stated to hold {kind}, but has no {role} column. {say(f'{role} = NAME')}"
         raise InputError(cause, table.title)
-    return Layout("scenarios", weight=_weight(table, doubts=kind is None))
+    weight = _weight(table, doubts=kind is None)
+    if kind is None and weight is None:
+        bystanders.mind_scenarios(table, losses)
+    return Layout("scenarios", weight=weight)
 
 
 def _implied_kind(table: DataTable) -> str | None:
@@ -305,21 +306,4 @@ def _weight(table: DataTable, doubts: bool) -> int | None:
                 table.title,
             )
         table.warn(f"the rows are equally likely. To use {name}, call it weight.")
-    if doubts:
-        _hint(table)
     return None
-
-
-def _hint(table: DataTable) -> None:
-    """Warn of a column that suggests that rows are not equally likely years."""
-    free = (at for at, header in enumerate(table.headers) if header and at not in table.used)
-    for at in free:
-        found, name = words(table.headers[at]), table.name(at)
-        role = table.clues[at].role if at in table.clues else None
-        if role in ("event", "claim", "catastrophe") or (role is None and found == {"frequency"}):
-            table.warn(
-                f"each row is read as a year's losses, although there is a column {name}. "
-                "If the rows are claims or events, they need a year or a rate column."
-            )
-        elif role is None and get_close_matches(squash(name), ["weight"], cutoff=0.8):
-            table.warn(f"the rows are equally likely. To use {name}, call it weight.")

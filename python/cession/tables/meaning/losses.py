@@ -1,5 +1,6 @@
 """Which column of a data table has a line's losses."""
 
+import re
 from difflib import get_close_matches
 
 import numpy as np
@@ -13,6 +14,9 @@ from cession.tables.meaning.table import DataTable
 from cession.tables.meaning.units import Unit
 
 
+_REVALUED = re.compile(r"(?i)indexed|trended|inflated|adjusted|developed|ultimate|as.?if|on.?level")
+
+
 def loss_column(table: DataTable, request: Request, lone: bool, by_rows: bool = True) -> int:
     """The column of the line's name. Failing that the usual one, if it is alone or has rows."""
     own = table.find(request.header)
@@ -24,16 +28,25 @@ def loss_column(table: DataTable, request: Request, lone: bool, by_rows: bool = 
         table.add(stated[0], stated[1:])
         return stated[0]
     if own is not None:
-        return own
+        # Loss is the usual name, and no choice among the others.
+        unchosen = lone and not request.column and table.every("loss")[:1] == [own]
+        return (
+            _likeliest(table, table.every("loss"))
+            if unchosen and squash(request.name) == "loss"
+            else own
+        )
     usual = _losses(table, (by_rows and has_events(table)) or squash(request.name) == "loss")
-    others = [each for each in map(squash, table.headers) if each not in KNOWN]
+    # A slip of the pen would not give the name of a date or an ID.
+    unclaimed = (at for at in range(len(table.headers)) if at not in table.clues or at in usual)
+    others = [name for at in unclaimed if (name := squash(table.headers[at])) not in KNOWN]
     mistyped = get_close_matches(squash(request.name), others, 1, 0.8)
     if mistyped and usual and squash(table.headers[usual[0]]) == mistyped[0]:
         mistyped = []
     has_rows = by_rows and any(table.role(role) is not None for role in PARTS)
     selected = by_rows and bool(request.select or table.select)
-    if lone and by_rows and not (usual or request.column or mistyped) and _free(table):
-        raise _which_loss(table, _free(table))
+    if lone and by_rows and not (usual or request.column or mistyped):
+        if free := _free(table) or table.every("exceedance"):
+            raise _which_loss(table, free)
     if request.column or mistyped or not usual or not (lone or has_rows or selected):
         error = table.missing(request.header)
         hint = " Name another under column: in the Lines table, or as the option of a fit."
@@ -52,7 +65,10 @@ def _likeliest(table: DataTable, found: list[int]) -> int:
     if rank == Rank.USUAL:
         table.find(next(form for form in forms(table.headers[first]) if form in KNOWN))
         vague = squash(table.headers[first]) in ("amount", "mean")
-        if rivals := [at for at in rest if table.clues[at].rank <= rank + 2 * vague]:
+        rivals = [
+            at for at in rest if table.clues[at].rank <= rank + 2 * vague or _revalued(table, at)
+        ]
+        if rivals:
             table.warn(
                 f"the losses are those of {table.headers[first]}. For "
                 f"{' or '.join(map(table.name, rivals))}, name it in the Lines table under column."
@@ -74,6 +90,11 @@ def _likeliest(table: DataTable, found: list[int]) -> int:
     if len(best) > 1 or partial or (rank >= Rank.VALUES and rivals):
         raise _which_loss(table, [*found, *rivals])
     return best[0]
+
+
+def _revalued(table: DataTable, at: int) -> bool:
+    """Whether it is the same loss at today's values, or fully developed."""
+    return table.clues[at].rank <= Rank.LIKELY and bool(_REVALUED.search(table.headers[at]))
 
 
 def _free(table: DataTable) -> list[int]:

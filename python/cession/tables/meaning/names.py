@@ -38,7 +38,7 @@ class Clue:
 _SYNONYMS = """
 year years yr jahr annee exercice ano anno anio ejercicio rok jaar ar aar vuosi yil 年 年度 год
 date dates dt datum fecha dato datetime timestamp 日付 日期 дата
-month mth monat mois mes mese maand
+month mth mo monat mois mes mese maand
 day days tag jour dia giorno dag doy
 accident acc occurrence occ occur occurred incident unfall anfall survenance ocurrencia
 underwriting uw policy pol treaty contract inception account zeichnungs souscription fiscal
@@ -46,9 +46,9 @@ report reported notified notification advised closed close settled settlement op
 payment transaction created updated extract booking booked entry declaration expiry expiration end
 birth dob built build construction manufacture vehicle car age since founded
 valuation evaluation eval asof asat development dev lag snapshot
-simulation sim sims simulated trial iteration iter realization realisation replicate replication
+simulation sim sims simulated trial iteration iter realization realisation replicate replication rlz
 period prd
-run scenario scen sample path draw szenario
+run scenario scen sample path draw szenario seed
 id no nr num number index idx key code ref reference identifier nummer numero name
 event events evt ev ereignis evenement evento
 cat catastrophe storm pcs
@@ -83,7 +83,7 @@ correlated corr c
 exposure exp expo exposed tiv tsi
 max maximum
 limit limits lim
-deductible ded excess retention attachment sir franchise selbstbehalt
+deductible ded deduct excess retention attachment sir franchise selbstbehalt
 currency ccy curr cur wahrung devise moneda valuta
 exchange fx conversion converted
 unit units scale einheit
@@ -108,6 +108,8 @@ _SHORT = {
     "dol": "loss date",
     "origin": "accident year",
     "data": "date",
+    **dict.fromkeys(("sdi", "stdi", "sdevi", "stdevi"), "independent sd"),
+    **dict.fromkeys(("sdc", "stdc", "sdevc", "stdevc"), "correlated sd"),
 }
 _ENDINGS = ("year", "jahr", "jaar", "datum", "betrag", "loss", "rate")
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
@@ -124,6 +126,9 @@ def words(header: str) -> frozenset[str]:
     plain = "".join(each for each in plain if not "\u0300" <= each <= "\u036f")
     plain = re.sub(r"(?i)\b(u/w|as[ _](of|at)|o/s)\b", lambda m: re.sub(r"\W|_", "", m[0]), plain)
     plain = re.sub(r"(?i)to[ _-]?date", " ", plain)
+    plain = re.sub(r"(?i)(?<![a-z])(number|no\.?|#)[ _]of(?![a-z])", " count ", plain)
+    plain = re.sub(r"(?i)^val(?=[ _]?(y(ea)?r|mo|d(a)?t))", "valuation ", plain)
+    plain = re.sub(r"(?i)^(1|one)[ _-]in([ _-][nx])?([ _-]years?)?$", "return period", plain)
     plain = re.sub(r"((?<![A-Za-z])s|S)(?i:t(andar)?d?[ _.]*dev(iation)?)", " sd ", plain)
     found: list[str] = []
     for piece in _PIECE.findall(plain):
@@ -215,7 +220,8 @@ def _spread(found: frozenset[str]) -> Clue | None:
             return Clue(role, Rank.CLEAR)
     if ("max" in found and "loss" in found) or {"insured", "value"} <= found:
         return Clue("exposure", Rank.CLEAR)
-    return Clue("exposure", Rank.LIKELY) if {"sum", "insured"} <= found else None
+    likely = {"sum", "insured"} <= found or found == {"max"}
+    return Clue("exposure", Rank.LIKELY) if likely else None
 
 
 def _label(found: frozenset[str]) -> Clue | None:

@@ -24,11 +24,11 @@ def near(shown: float, exact: float) -> bool:
     return abs(shown - exact) <= max(min(grain(np.array([shown])) / 2, 0.01 * abs(exact)), 1e-6)
 
 
-def _equal(totals: Floats, sums: Floats, terms: NDArray[np.intp], unit: float) -> _Mask:
+def equal(totals: Floats, sums: Floats, terms: NDArray[np.intp], unit: float) -> _Mask:
     """Each term and the total may have been rounded, but by no large part of the total."""
     slack = np.minimum(unit * np.sqrt(np.maximum(terms, 1)), 1e-4 * abs(totals))
-    equal: _Mask = (abs(totals - sums) <= np.maximum(slack, 1e-9 * abs(totals))) & (totals != 0)
-    return equal & (terms > 0)
+    same: _Mask = (abs(totals - sums) <= np.maximum(slack, 1e-9 * abs(totals))) & (totals != 0)
+    return same & (terms > 0)
 
 
 def among(values: Floats, odd: _Mask) -> _Mask:
@@ -52,9 +52,9 @@ def _of_those_above(values: Floats, odd: _Mask) -> _Mask:
     for back in (*range(1, min(len(at), 50)), len(at)):
         start = np.maximum(places - back, 0)
         terms = counts[places] - counts[start]
-        equal = _equal(values[at], running[places] - running[start], terms, unit)
-        several |= equal & (terms > 1)
-        single |= equal & (terms == 1)
+        same = equal(values[at], running[places] - running[start], terms, unit)
+        several |= same & (terms > 1)
+        single |= same & (terms == 1)
     found = np.zeros(len(values), bool)
     # Among many claims marked as total losses, a few will match by chance.
     if several.any() and 2 * (several | single).sum() >= len(at):
@@ -81,7 +81,7 @@ def _runs(values: Floats, unit: float) -> tuple[list[int], int]:
     count = len(values)
     before = np.append(0, np.cumsum(values))
     counts = np.append(0, np.cumsum(values != 0))
-    if _equal(values[-1:], before[-2:-1], counts[-2:-1], unit)[0] and counts[-2] > 1:
+    if equal(values[-1:], before[-2:-1], counts[-2:-1], unit)[0] and counts[-2] > 1:
         return [count - 1], int(counts[-2])
 
     def next_ends(start: int) -> list[int]:
@@ -89,7 +89,7 @@ def _runs(values: Floats, unit: float) -> tuple[list[int], int]:
         for reach in (64, 4096, count):
             stop = min(start + reach, count)
             sums, terms = before[start:stop] - before[start], counts[start:stop] - counts[start]
-            found = np.flatnonzero(_equal(values[start:stop], sums, terms, unit))
+            found = np.flatnonzero(equal(values[start:stop], sums, terms, unit))
             if len(found) or stop == count:
                 break
         return [start + int(each) for each in found[:_TRIES]]
@@ -99,7 +99,7 @@ def _runs(values: Floats, unit: float) -> tuple[list[int], int]:
     while waiting:
         start = waiting.pop()
         grand = start == count - 1 and start > 0
-        grand = grand and _equal(values[-1:], before[-2:-1] / 2, counts[-2:-1], unit)[0]
+        grand = grand and equal(values[-1:], before[-2:-1] / 2, counts[-2:-1], unit)[0]
         if start == count or grand:
             ends, terms = [count - 1] * bool(grand), 0
             while start:

@@ -18,7 +18,7 @@ from cession.tables.formats.delimited import Delimited
 from cession.tables.formats.sources import open_source
 from cession.tables.formats.text import to_encoding
 from cession.tables.meaning import totals
-from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, header_text
+from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, headers_of
 from cession.tables.meaning.names import Clue, Rank, clues
 from cession.tables.meaning.statement import (
     Condition,
@@ -28,7 +28,7 @@ from cession.tables.meaning.statement import (
     to_kind,
     to_roles,
 )
-from cession.tables.meaning.units import Unit, is_units_row
+from cession.tables.meaning.units import Unit, is_units_row, scale_in_titles
 from cession.tables.meaning.values import Look, clue_of
 from cession.tables.numbers import decimal_mark, readings
 from cession.tables.settings import Settings
@@ -88,7 +88,7 @@ class DataTable:
             if not any(score):
                 empty = not any(map(_filled, chain.from_iterable(head)))
                 raise InputError("is empty" if empty else "has no header. Name each column")
-        self.headers = [header_text(cell) for cell in head[self._top]]
+        self.headers = headers_of(head[self._top], head[self._top - 1] if self._top else ())
         self._positions: dict[str, list[int]] = {}
         for level in (1, 0):
             found: dict[str, list[int]] = {}
@@ -184,12 +184,13 @@ class DataTable:
             self.notes.append(message)
 
     def unit(self, at: int) -> Unit:
-        """The unit that a column's header, second header or cells give it."""
+        """The unit that a column's header, second header, cells or title give it."""
+        titled = scale_in_titles(self._source.head[: self._top])
         second = self._units[at] if at < len(self._units) else None
         below = Unit.of(second) if isinstance(second, str) else Unit()
         texts = (cell for cell in self.first_cells(at) if isinstance(cell, str))
         signs = next(filter(None, (readings(text)[2] for text in texts)), "")
-        return Unit.of(self.headers[at]) | below | Unit(signs)
+        return Unit.of(self.headers[at]) | below | Unit(signs, titled)
 
     def missing(self, name: str) -> InputError:
         """The error for a column that is not there."""

@@ -19,6 +19,7 @@ IDR IQD IRR ISK JMD JOD KES KWD KZT LBP LKR MAD MUR MYR NAD NGN NPR OMR PEN PHP 
 SAR THB TND TTD TWD TZS UAH UGX UYU VND XAF XCD XOF ZMW"""
 """Codes that are known in a header or a column of currencies, although not beside a number."""
 _TOKEN = re.compile(r"[^\W\d_]+|\d[\d,.]*s?|[$€£¥₹₩]")
+_SCALED = re.compile(r"(?i)\b(amounts?|figures|values|in)\b|[(\[]|'000")
 _FILLERS = {"in", "en", "of", "amount", "amounts", "%", "per", "year"}
 
 
@@ -74,6 +75,15 @@ class Unit:
             return True
         scales = {each.scale or "units" for each in (self, other) if each.currency or each.scale}
         return len(scales) > 1
+
+
+def scale_in_titles(rows: Sequence[Sequence[Cell]]) -> str:
+    """The scale that a title such as Amounts in thousands gives, or empty text."""
+    texts = (cell for row in rows for cell in row if isinstance(cell, str))
+    # An amount such as 5m in a title is no unit.
+    texts = (re.sub(r"\b[1-9][\d.,]*\s?\w+", "", text) for text in texts if _SCALED.search(text))
+    scales = (Unit.of(text).scale for text in texts)
+    return next((scale for scale in scales if scale not in ("", "units")), "")
 
 
 def is_units_row(row: Sequence[Cell], below: Sequence[Sequence[Cell]]) -> bool:

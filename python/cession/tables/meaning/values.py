@@ -16,13 +16,21 @@ from cession.tables.numbers import readings
 
 MISSING = frozenset(("", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none", "nil", "?", "."))
 """What is written for nothing, after `squash`, which leaves no trace of a dash."""
-_VIEWS = """gross net groundup fgu gu gr gul il ri rl ceded retained netprecat netofprecat brutto
-netto grossloss netloss grounduploss insuredloss mean analytical sampled median rms air
-verisk kcc"""
+_VIEW = re.compile(
+    r"(gross|net|groundup|insured|ceded|retained)(loss(es)?|of\w+)?|netprecat|fgu|gu|gr|gul|il|ri|rl"
+    r"|brutto|netto|mean|analytical|sampled|median|rms|air|verisk|kcc|touchstone|risklink"
+    r"|corelogic|impactforecasting"
+)
 """Labels that each stand for one way to see the same loss."""
 COUNTED = re.compile(r"[^\W\d]{1,12}[ _#.-]{0,2}(\d{1,9})")
 """A number after a word, as in Sim 12 or AY2019."""
-PART_OF_YEAR = re.compile(r"((?:19|20)\d\d)(?:[-/]\d\d?|[-/]20\d\d|[- ]?[QHM]\d\d?)")
+_YEAR, _MONTHS = r"(?:19|20)\d\d", "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+PART_OF_YEAR = re.compile(
+    rf"({_YEAR})(?:[-/]\d\d?|[-/]20\d\d|[- ]?[QHM]\d\d?)"
+    rf"|(?:[QH][1-4][- /]?|[1-4]Q ?|(?:0?[1-9]|1[0-2])/)({_YEAR})"
+    rf"|(?i:{_MONTHS})[a-z]{{0,6}}[- ]({_YEAR}|(?<=-)\d\d)"
+)
+"""A month, a quarter or a treaty year, as in 2021-03, Q1 2021 or Mar-21."""
 _AMOUNTS = (
     *("loss", "sd", "independent_sd", "correlated_sd", "cv", "variance", "exposure", "limit"),
     *("deductible", "weight", "rate", "probability", "exceedance", "return_period"),
@@ -94,14 +102,27 @@ class Look:
 def clue_of(header: str, look: Look) -> Clue | None:
     """The first role that the name suggests and the values bear out, or else the values' own."""
     suggested = names.clues(header)
-    if look.texts and not len(look.numbers) and {*map(squash, look.texts)} <= {*_VIEWS.split()}:
+    if look.texts and not len(look.numbers) and _are_views({*map(squash, look.texts)}):
         usual = suggested and suggested[0].role in ("perspective", "line")
         return suggested[0] if usual else Clue("perspective", Rank.VALUES)
+    if names.words(header) & {"month", "period"} and dates.are_months(look.numbers):
+        late = names.words(header) & {"report", "payment", "paid", "underwriting", "valuation"}
+        if not (late and suggested):
+            return Clue("date", Rank.REMOTE if late else Rank.CLEAR)
     for clue in suggested:
         if _fits(clue, look):
             return clue
     if look.dated or look.mostly(PART_OF_YEAR):
-        when = names.words(header) & {"accident", "loss", "event", "date", "day", "period"}
+        when = names.words(header) & {
+            "accident",
+            "loss",
+            "event",
+            "date",
+            "day",
+            "period",
+            "month",
+            "quarter",
+        }
         late = names.words(header) & {"report", "payment", "paid", "underwriting"}
         if late == {"underwriting"} and not look.dated:
             return Clue("year", Rank.LIKELY)
@@ -114,6 +135,11 @@ def clue_of(header: str, look: Look) -> Clue | None:
     if look.whole and look.between(1950, 2100) and header:
         return Clue("year", Rank.VALUES)
     return None
+
+
+def _are_views(labels: set[str]) -> bool:
+    # Alone, Insured is more likely to say who claimed.
+    return labels != {"insured"} and all(map(_VIEW.fullmatch, labels))
 
 
 def _fits(clue: Clue, look: Look) -> bool:
@@ -138,7 +164,7 @@ def _fits(clue: Clue, look: Look) -> bool:
             return look.numeric and not look.whole and look.between(0, np.inf)
         return look.numeric
     if role == "month" and look.texts:
-        return all(map(dates.month_number, look.texts))
+        return all(map(dates.month_number, look.texts)) and not look.mostly(PART_OF_YEAR)
     if role in ("month", "day", "sequence"):
         return look.between(0, {"month": 12, "day": 367}.get(role, np.inf))
     if role == "currency":

@@ -64,7 +64,9 @@ def _year(cell: Cell) -> float:
         # A year is whole, so 1,234 is not in doubt.
         if values := [each for each in readings(text)[:2] if each is not None]:
             return min(values, key=lambda value: (not value.is_integer(), -value))
-        if counted := PART_OF_YEAR.fullmatch(text) or COUNTED.fullmatch(text):
+        if part := PART_OF_YEAR.fullmatch(text):
+            return _century(int(next(filter(None, part.groups()))))
+        if counted := COUNTED.fullmatch(text):
             return int(counted[1])
     raise mismatch("a year, or a date with all four digits of its year", cell)
 
@@ -77,7 +79,29 @@ def order_columns(table: DataTable, year: int) -> list[int]:
     if dated is not None and not table.look(dated).mostly(PART_OF_YEAR):
         return [dated]
     parts = [at for role in ("month", "day") if (at := table.role(role)) is not None]
-    return parts or table.every("sequence")[:1]
+    monthly = [] if dated is None or not _has_months(table, dated) else [dated]
+    return parts or table.every("sequence")[:1] or monthly
+
+
+def _has_months(table: DataTable, at: int) -> bool:
+    """Whether its texts are months or quarters, and not treaty years such as 2010/11."""
+    texts = table.look(at).texts
+    treaty_years = all(
+        text[-2:] == f"{(_year(text) + 1) % 100:02.0f}" for text in texts if _month(text)
+    )
+    return all(map(_month, texts)) and not treaty_years
+
+
+def _month(cell: Cell) -> int:
+    """The month in which a part of a year starts, or 0."""
+    if not (part := PART_OF_YEAR.fullmatch(text := str(cell).strip())):
+        return 0
+    start, end = part.span(part.lastindex or 0)
+    rest = (text[:start] + text[end:]).strip("-/ ")
+    digits = "".join(filter(str.isdigit, rest))
+    months = 3 if "Q" in rest else 6 if rest.startswith("H") else 1
+    month = (int(digits) - 1) * months + 1 if digits else dates.month_number(rest)
+    return month if 1 <= month <= 12 else 0
 
 
 def read_days(table: DataTable, columns: list[int], years: Whole) -> Floats:
@@ -94,6 +118,11 @@ def read_days(table: DataTable, columns: list[int], years: Whole) -> Floats:
         days = dates.day_of_year(first, rest[0] if rest else np.ones(1)) if monthly else first
     else:
         own, days = _dated(table, columns[0], years)
+        if table.look(columns[0]).mostly(PART_OF_YEAR):
+            own = years_if_any(table, columns[0])
+            days = dates.day_of_year(
+                table.column(columns[0]).filled(_month, table.rows), np.ones(1)
+            )
         if not np.isnan(own).all():
             lag = own - years
             # A model's dates may all be in one nominal year, whatever the simulated one.
