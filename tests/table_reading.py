@@ -1,8 +1,10 @@
 """Short ways to read tables in the tests, and to compare what was read."""
 
 import dataclasses
+from io import StringIO
 
 import numpy as np
+import pandas as pd
 
 from cession.tables import MODEL_SETTINGS, Inputs, Settings, load, read_model, read_treaties
 
@@ -19,6 +21,11 @@ def data_model(data, *lines, **settings):
 
 def loss_of(data, line="Cat", **settings):
     return data_model(data, line, **settings).lines[0].loss
+
+
+def table(text):
+    """A frame from CSV whose rows are separated by bars."""
+    return pd.read_csv(StringIO(text.replace("|", "\n")))
 
 
 def plain(value):

@@ -1,7 +1,5 @@
 """Rows that count a loss again, and columns that would change the answer, are not passed over."""
 
-from io import StringIO
-
 import pandas as pd
 import pytest
 
@@ -15,17 +13,12 @@ from cession import (
     Simulation,
     YearEvents,
     jobs,
-    simulate,
 )
+from cession.model.simulate import simulate
 from cession.tables import Inputs
-from table_reading import data_model, loss_of, written
+from table_reading import data_model, loss_of, table, written
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-
-def table(text):
-    """Rows are separated by bars."""
-    return pd.read_csv(StringIO(text.replace("|", "\n")))
 
 
 def triangle(header, age, cumulative=True):

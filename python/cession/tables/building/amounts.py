@@ -1,6 +1,8 @@
 """A line's amounts, their units, and any policy terms that stand beside them."""
 
+import re
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from cession.tables.meaning.table import DataTable
 from cession.tables.meaning.units import Unit
 from cession.tables.settings import Settings
 from cession.tables.units import has_unit
+
+_GROUND_UP = re.compile(r"(?i)ground.?up|(?<![a-z])f?gu(?![a-z])|before.?ded")
+_SUM_INSURED = re.compile(r"(?i)insured|summe|(?<![a-z])(tiv|tsi)(?![a-z])")
 
 
 def amounts(table: DataTable, at: int) -> Floats:
@@ -30,11 +35,21 @@ def insured(table: DataTable, at: int) -> Floats:
         values = values.copy()
         values[~blank] = np.maximum(values[~blank] - amounts(table.where(~blank), column), 0)
     elif (column := table.role("deductible")) is not None:
-        table.note(f"The losses are taken to be net of {table.name(column)} already.")
-    if (column := table.role("limit")) is None:
+        name = table.name(column)
+        if _GROUND_UP.search(table.headers[at]):
+            table.warn(
+                f"{name} is not taken off {table.name(at)}. To take it off, write deductible = "
+                f"{name} under columns. If that is not wanted, write ignore = {name}."
+            )
+        else:
+            table.note(f"The losses are taken to be net of {name} already.")
+    insured_values = (
+        each for each in table.every("exposure", Rank.LIKELY) if _insures(table, each)
+    )
+    if (column := next(chain(table.every("limit", Rank.CLEAR), insured_values), None)) is None:
         return values
     name = table.name(column)
-    if table.clues[column].rank == Rank.STATED:
+    if column in table.every("limit", Rank.STATED):
         table.used[column] = "limit"
         blank = table.column(column).blanks()
         limit = np.full(len(values), np.inf)
@@ -49,6 +64,11 @@ def insured(table: DataTable, at: int) -> Floats:
             f"above {name}, which is not applied. To apply it, write limit = {name} under columns."
         )
     return values
+
+
+def _insures(table: DataTable, at: int) -> bool:
+    """A bare Exposure may be a count of policies, and Max loss the largest of a year."""
+    return bool(_SUM_INSURED.search(table.headers[at]))
 
 
 def check_units(shares: Sequence[Share], settings: Settings) -> None:

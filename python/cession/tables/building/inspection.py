@@ -31,7 +31,8 @@ def read_alone(inputs: Inputs, settings: Settings, column: str | None) -> None:
             table.title,
         )
     if column or losses or len(free) < 2:
-        requests = [Request("Loss", source, column)]
+        # Loss would be the name of both Loss (EUR) and Loss (local).
+        requests = [Request("Loss" if len(table.fitting("Loss")) < 2 else "Data", source, column)]
     else:
         requests = [Request(header, source) for header in free]
     read_data(requests, settings)

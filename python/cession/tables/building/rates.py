@@ -1,5 +1,6 @@
 """The lines of event loss tables."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,13 @@ from cession.tables.settings import Settings
 
 _SINGLE = 1e-6
 """Vendors keep amounts in single precision, which is good to a little better than this."""
+_PERCENT = re.compile(r"(?i)%|per.?cent|pct")
+_PER_OTHER = re.compile(
+    r"(?i)‰|per.?mil|promille|(?<![a-z])bps?(?![a-z])|(per|x|/)[ _]?(10|1,000|1e)"
+    r"|(per|/)[ _]?(day|week|month|quarter|decade|century|thousand)|daily|monthly"
+)
+"""Headers of rates that are not in events a year."""
+_ANNUAL = re.compile(r"(?i)(?<![a-z])(aal|ael|eal)(?![a-z])|(average|avg|expected).?annual")
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,8 @@ def _events(table: DataTable, register: Register) -> Events:
 
 
 def _check_rates(table: DataTable, at: int) -> None:
-    if "%" in table.headers[at] and not any("%" in str(cell) for cell in table.first_cells(at)):
+    signed = any("%" in str(cell) for cell in table.first_cells(at))
+    if _PER_OTHER.search(table.headers[at]) or (_PERCENT.search(table.headers[at]) and not signed):
         raise InputError(f"write {table.headers[at]} as events a year, under Rate", table.title)
     if np.isnan(table.numbers(at, strict=False)).all() and vendors.is_oasis(table):
         raise InputError(
@@ -121,10 +130,18 @@ def _mind_unnamed(table: DataTable, loss: int) -> None:
         values = table.look(at).numbers
         if at in table.clues or at in table.used or len(values) != len(means) or not means.any():
             continue
-        ratios = values[means > 0] / means[means > 0]
+        ratios, name = values[means > 0] / means[means > 0], table.name(at)
         if ratios.min() >= 0 and 0.05 < np.median(ratios) < 5 and ratios.max() < 30:
-            name = table.name(at)
             table.warn(f"{name} is not used. If it is the standard deviation, say sd = {name}.")
+        elif key(name) == "alpha":
+            table.warn(
+                f"{name} is not used, so each event has a fixed loss. For a beta distribution, "
+                "add a column with its standard deviation."
+            )
+        elif table.every("exposure") and not table.look(at).whole and table.look(at).between(0, 4):
+            table.warn(
+                f"{name} is not used. If it is the deviation over the mean, say cv = {name}."
+            )
 
 
 def _owners(table: DataTable, at: int) -> list[int]:
@@ -143,6 +160,13 @@ def _line(
     table = share.table
     assert data.layout.rate is not None
     rate, mean = amounts(table, data.layout.rate), amounts(table, share.column)
+    name = table.name(share.column)
+    stated = share.column in table.every("loss", Rank.STATED)
+    if _ANNUAL.search(name) and not stated:
+        table.warn(
+            f"{name} is taken as the loss if the event happens. If it is that loss times the rate, "
+            f"divide it by the rate. If not, write loss = {name} under columns."
+        )
     sds = {role: _sd(table, role, at, mean) for role, at in spread.parts.items()}
     table.used |= {at: role for role, at in spread.parts.items()}
     borrowed = False
@@ -163,7 +187,10 @@ def _line(
     if repeats.recurrences([events]) is not None and repeats.are_parts(table, [events]):
         events, firsts, places = np.unique(events, return_index=True, return_inverse=True)
         differs = ~np.isclose(rate, rate[firsts][places], rtol=_SINGLE, atol=0)
-        table.refuse(data.layout.rate, differs, "one rate for all the rows of an event")
+        hint = f"ignore = {table.name(at)}" if (at := table.role("event")) is not None else ""
+        wanted = "one rate for all the rows of an event"
+        remedy = f"If they are different events, write {hint} under columns" * bool(hint)
+        table.refuse(data.layout.rate, differs, wanted, remedy)
         table.note("The rows of an event are added.")
         rows, rate, mean = rows[firsts], rate[firsts], np.bincount(places, mean).astype(float)
         for role, each in sds.items():

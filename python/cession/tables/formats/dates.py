@@ -89,6 +89,7 @@ def from_numbers(values: Floats) -> tuple[Floats, Floats]:
     """The years, and the days into them, of numbers that stand for dates. Others give NaN.
 
     Calc hands a function its dates as counts of days, and databases write 19800103 or 198001.
+    A simulation may give a year with a fraction.
     """
     years, days = np.full((2, len(values)), np.nan)
     counted = (values > 10_000) & (values < 100_000)
@@ -98,6 +99,9 @@ def from_numbers(values: Floats) -> tuple[Floats, Floats]:
     years[counted] = months.astype(np.int64) // 12 + 1970
     day = (dates - months).astype(np.int64) + 1
     days[counted] = day_of_year(months.astype(np.int64) % 12 + 1.0, day + part)
+    decimal = (values >= 1900) & (values < 2101)
+    if (values[decimal] % 1).any():
+        years[decimal], days[decimal] = values[decimal] // 1, values[decimal] % 1 * DAYS_IN_YEAR
     monthly = _are_months(values)
     years[monthly], days[monthly] = (
         values[monthly] // 100,

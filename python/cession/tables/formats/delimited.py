@@ -36,7 +36,13 @@ class Delimited:
         present = [each for each in _SEPARATORS if each is None or chr(each) in text]
         separators = [ord(declared[1])] if declared else present
         heads = {each: engine.rows(text, each, HEAD_ROWS)[0] for each in separators}
-        self._separator = max(heads, key=lambda each: find_header(heads[each], known)[1])
+
+        def merit(separator: int | None) -> tuple[tuple[int, int], int]:
+            # A header such as AY,12,24 has as many words whether it is split or not.
+            top, score = find_header(heads[separator], known)
+            return score, sum(map(bool, heads[separator][top])) if any(score) else 0
+
+        self._separator = max(heads, key=merit)
         self.commas = self._separator == ord(",")
         self.head: Sequence[Sequence[Cell]] = heads[self._separator]
 

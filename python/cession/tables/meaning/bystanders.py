@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,32 +12,25 @@ from cession.model.checks import Floats
 from cession.tables.cells import squash
 from cession.tables.meaning import vendors
 from cession.tables.meaning.names import Rank, words
-from cession.tables.meaning.statement import say
+from cession.tables.meaning.statement import quoted, say
 from cession.tables.meaning.table import DataTable
 from cession.tables.meaning.units import Unit
+from cession.tables.meaning.values import Look
 
-_RETURN_PERIODS = (
-    1,
-    2,
-    5,
-    10,
-    20,
-    25,
-    50,
-    100,
-    150,
-    200,
-    250,
-    500,
-    1000,
-    1500,
-    2000,
-    2500,
-    5000,
-    10000,
-)
+_RETURN_PERIODS = [1, 2, 5, 10, 20, 25, 50, 100, 150, 200, 250, 500]
+_RETURN_PERIODS += [1000, 1500, 2000, 2500, 5000, 10000]
 _OF_A_CLAIM = {"underwriting", "insured", "claimant", "status"}
 _COUNTED = {"count", "claim", "loss", "event", "report", "total", "annual"}
+_NOT_LOSSES = {
+    *("recovery", "recoveries", "salvage", "subrogation", "refund", "reversal", "reversed"),
+    *("cancelled", "canceled", "void", "voided", "duplicate", "deleted", "excluded", "exclude"),
+    *("rejected", "declined", "denied", "withdrawn", "storniert", "refusé", "annulé"),
+}
+_ONE_IN = re.compile(r"(?i)1[ -]in[ -][\d,]+.*|(rp|rt) ?\d+|[\d,]+[ -]?(yrs?|years?)")
+_ONE_CLAIM = re.compile(r"(?i)claim[ _]?(amount|amt|size|cost)|severity")
+_PROFIT = re.compile(r"(?i)profit(?!.?comm)|p ?& ?l|(?<![a-z])pnl(?![a-z])")
+_STATUSES = ("status", "claimstatus")
+_FLAG = re.compile(r"(is)?(in|ex)clude[d]?(flag)?\??|use\??|(is)?(deleted|duplicate|void)\??")
 _SHARE = re.compile(r"(?i)share(?!d|s)|participation|signed.?line|anteil")
 
 
@@ -44,7 +38,7 @@ def mind_scenarios(table: DataTable, losses: Sequence[int]) -> None:
     """Doubt that the rows are equally likely years, where a column suggests something else."""
     numbered = table.role("simulation", Rank.LIKELY) is not None
     listed = table.role("event") is not None
-    claims = []
+    claims: list[str] = []
     for at, found in _unused(table):
         name, look = table.name(at), table.look(at)
         role = table.clues[at].role if at in table.clues else None
@@ -58,8 +52,14 @@ def mind_scenarios(table: DataTable, losses: Sequence[int]) -> None:
             raise InputError(f"{cause}. {say(f'rate = {name}', f'ignore = {name}')}", table.title)
         if role in ("event", "claim", "catastrophe") or (role is None and found == {"frequency"}):
             claims.insert(0, name)
-        elif look.texts and found & _OF_A_CLAIM and not numbered:
+        elif not numbered and _of_a_claim(found, look):
             claims.append(name)
+        elif not numbered and (role == "month" or look.mostly(_ONE_IN)):
+            what = "months" if role == "month" else "return periods"
+            table.warn(
+                f"each row is read as an equally likely year, although {name} has {what}. "
+                "If that is right, set data_kind to scenarios."
+            )
         elif role is None and get_close_matches(squash(name), ["weight"], cutoff=0.8):
             table.warn(f"the rows are equally likely. To use {name}, call it weight.")
         elif "count" in found and found <= {"count", "year", "run", "simulation"} and not numbered:
@@ -69,11 +69,37 @@ def mind_scenarios(table: DataTable, losses: Sequence[int]) -> None:
                 )
         elif role is None and look.numeric and not numbered:
             _mind_curve(table, at, losses[0])
+    _mind_bands(table, losses)
+    if not numbered:
+        claims += [table.name(at) for at in losses if _ONE_CLAIM.search(table.headers[at])]
+    for at in (at for at in losses if _PROFIT.search(table.headers[at])):
+        table.warn(
+            f"{table.name(at)} is read as a loss where it is positive, and a gain where not."
+        )
     for name in claims[:1]:
         table.warn(
             f"each row is read as a year's losses, although there is a column {name}. "
             "If the rows are claims or events, they need a year or a rate column."
         )
+
+
+def _of_a_claim(found: frozenset[str], look: Look) -> bool:
+    return bool(look.texts and found & _OF_A_CLAIM) or found - {"id"} == {"underwriting"}
+
+
+def _mind_bands(table: DataTable, losses: Sequence[int]) -> None:
+    """Each band of sizes starts where the last one ended."""
+    for low, high in pairwise(at for at, _ in _unused(table) if at not in losses):
+        starts, ends = table.look(low).numbers, table.look(high).numbers
+        count = min(len(starts) - 1, len(ends))
+        if count < 2 or not (np.diff(starts) > 2).all():
+            continue
+        if np.isin(starts[1 : count + 1] - ends[:count], (0, 1)).all():
+            table.warn(
+                f"each row is read as a year, but {table.name(low)} and {table.name(high)} look "
+                "like bands of sizes. If the rows are years, set data_kind to scenarios."
+            )
+            return
 
 
 def _of_events(found: frozenset[str]) -> bool:
@@ -120,8 +146,54 @@ def mind_claims(table: DataTable, loss: int, year: int) -> None:
             f"each row is taken as one claim, although {name} is above 1. That matters to a "
             f"treaty on each claim. If it is right, write ignore = {name} under columns."
         )
-    if "exceedance" in own and _rises(table.numbers(loss, strict=False)):
+    _mind_other_rows(table, loss)
+    values = table.numbers(loss, strict=False)
+    largest = np.nanmax(values, initial=0)
+    nines = largest >= 999_999 and set(f"{largest:.0f}") == {"9"}
+    if nines and largest > 20 * np.max(values, where=values < largest, initial=0):
+        table.warn(
+            f"{header} is {largest:,.0f} in row {table.rows[np.nanargmax(values)]}, which is "
+            "taken as a loss. If it stands for an unknown amount, correct it."
+        )
+    periods = table.look(year).numbers
+    usual = len(table.rows) == len(periods) > 3 and np.isin(periods, _RETURN_PERIODS).all()
+    if usual and np.diff(np.sort(periods)).all() and _rises(values[np.argsort(periods)]):
+        table.warn(
+            f"each row is read as a loss in that year, but {table.name(year)} looks like "
+            "return periods. A curve cannot be used: give the table that it came from."
+        )
+    if "exceedance" in own and _rises(values):
         table.warn(f"{header} looks like a running total, but each row is taken as a loss.")
+
+
+def _mind_other_rows(table: DataTable, loss: int) -> None:
+    """A ledger also lists premiums and recoveries, and a list of claims those that were voided."""
+    for at, _ in _unused(table):
+        seen = {*map(squash, table.look(at).texts)}
+        flag = bool(_FLAG.fullmatch(squash(table.headers[at])))
+        if not (flag or _not_losses(seen) or (seen and squash(table.headers[at]) in _STATUSES)):
+            continue
+        names, positions = table.groups(at, strict=False)
+        paying = np.unique(positions[table.numbers(loss, strict=False) > 0])
+        labels = {squash(names[each]): names[each] for each in paying}
+        doubted = [*labels] if flag else sorted(_not_losses({*labels}))
+        if doubted and len(labels) > 1:
+            name, listed = table.name(at), ", ".join(quoted(labels[each]) for each in doubted[:6])
+            some = quoted(labels[doubted[-1]]) if flag else listed
+            table.warn(
+                f"the rows whose {name} is {listed} are taken as losses. Under select, write "
+                f"{name} <> {some} to leave those out, or {name} = all to keep them."
+            )
+
+
+def _not_losses(labels: set[str]) -> set[str]:
+    found = labels & _NOT_LOSSES
+    # Elsewhere, Credit is a line of business and Premium a grade of cover.
+    if labels & {"dr", "debit"}:
+        found |= labels & {"cr", "credit"}
+    if any(words(each) & {"claim", "loss", "paid"} for each in labels):
+        found |= {each for each in labels if words(each) & {"premium"} or each == "commission"}
+    return found
 
 
 def _rises(values: Floats) -> bool:
@@ -131,7 +203,7 @@ def _rises(values: Floats) -> bool:
 def mind_factors(table: DataTable, loss: int) -> None:
     """A share or a rate of exchange beside the losses is not applied to them."""
     header, own = table.name(loss), words(table.headers[loss])
-    whole = "100" in own
+    whole, local = "100" in own, "local" in table.headers[loss].casefold()
     converted = "exchange" in own or bool(Unit.of(table.headers[loss]).currency)
     for at, found in _unused(table):
         name, look = table.name(at), table.look(at)
@@ -149,9 +221,17 @@ def mind_factors(table: DataTable, loss: int) -> None:
                     f"{header} is taken to be in one currency, although {name} varies. If it is "
                     f"already converted, write ignore = {name} under columns."
                 )
-        elif squash(name) == "country" and "local" in table.headers[loss].casefold():
-            if len(table.groups(at, strict=False)[0]) > 1:
-                table.warn(f"{header} is taken to be in one currency, although {name} varies.")
+        elif squash(name) == "country" and local and len(table.groups(at, False)[0]) > 1:
+            table.warn(f"{header} is taken to be in one currency, although {name} varies.")
+
+
+def mind_percentages(table: DataTable, loss: int) -> None:
+    """Loss ratios are amounts only once a loss factor gives them a premium."""
+    if any(isinstance(cell, str) and cell.endswith("%") for cell in table.first_cells(loss)):
+        table.warn(
+            f"{table.name(loss)} has percentages, so 50% is read as a loss of 0.5. If they are "
+            "loss ratios, give the premium as the line's loss_factor."
+        )
 
 
 def _unused(table: DataTable) -> Iterator[tuple[int, frozenset[str]]]:

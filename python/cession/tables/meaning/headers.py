@@ -1,7 +1,7 @@
 """Where a data table's header is, and what its columns are called by those who write them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, zip_longest
 
 from cession.tables.cells import Cell, squash
@@ -56,7 +56,8 @@ def header_text(cell: object) -> str:
 def headers_of(row: Sequence[Cell], above: Sequence[Cell]) -> list[str]:
     """A header row's names. Those that repeat take their groups' names from the row above."""
     names = [header_text(cell) for cell in row]
-    groups = accumulate(map(header_text, above[: len(row)]), lambda last, own: own or last)
+    titles = [header_text(cell) for cell in above[: len(row)]]
+    groups: Iterable[str] = accumulate(titles, lambda last, own: own or last)
     grouped = [
         f"{group} {name}" if group and name and names.count(name) > 1 else name
         for group, name in zip_longest(groups, names)

@@ -102,8 +102,10 @@ def _interpret(
     for at in dict.fromkeys(columns):
         if found.year is not None:
             bystanders.mind_claims(table, at, found.year)
-        if found.kind != "scenarios" and not all(each.scaled for each in requests):
-            bystanders.mind_factors(table, at)
+        if not all(each.scaled for each in requests):
+            bystanders.mind_percentages(table, at)
+            if found.kind != "scenarios":
+                bystanders.mind_factors(table, at)
     masks = selection.rows_of(table, requests, lone)
     parts = zip(requests, columns, masks, strict=True)
     shares = [Share(each, table.where(mask), at, mask) for each, at, mask in parts]

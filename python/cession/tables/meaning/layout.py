@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cession.errors import InputError
-from cession.model.checks import Floats
-from cession.tables.meaning import bystanders, vendors
+from cession.tables.meaning import bystanders, lookalikes, vendors
+from cession.tables.meaning.lookalikes import sums_to_one
 from cession.tables.meaning.names import Rank
 from cession.tables.meaning.periods import Years, year_column
 from cession.tables.meaning.statement import say
@@ -43,17 +43,19 @@ def decide(table: DataTable, losses: list[int], years: int | None, own: bool) ->
     if kind is None and rate is None:
         given = years if own else None
         if year is None:
-            year = _unnamed(table, losses, given)
+            year = lookalikes.unnamed_years(table, losses, given)
         elif _annual(table, year, losses, years):
             year = None
         elif not _sure(table, year, years):
-            year = _unnamed(table, losses, None)
+            year = lookalikes.unnamed_years(table, losses, None)
         elif given:
-            _refuse_rival(table, year, losses, given)
+            lookalikes.refuse_rival(table, year, losses, given)
     if kind != "scenarios":
         vendors.refuse_results(table, year is not None or rate is not None)
     if year is not None:
-        return Layout("claims", year=year, weight=_year_weight(table, year))
+        if (weight := _year_weight(table, year)) is None:
+            lookalikes.mind_year_weights(table, year, losses)
+        return Layout("claims", year=year, weight=weight)
     if rate is not None:
         return Layout("events", rate=rate)
     if kind in ("claims", "events"):
@@ -127,74 +129,6 @@ def _sure(table: DataTable, at: int, years: int | None) -> bool:
     return True
 
 
-def _unnamed(table: DataTable, losses: list[int], years: int | None) -> int | None:
-    """A column whose name says nothing, but whose values look like simulated years or rates."""
-    free = _free(table, losses)
-    if years is not None and years != len(table.rows):
-        fitting = _counters(table, free, years)
-        if len(fitting) == 1:
-            name = table.name(fitting[0])
-            table.warn(f"{name} is taken to number the years. To confirm: year = {name}.")
-            return fitting[0]
-        some = " or ".join(map(table.name, fitting)) or "NAME"
-        cause = "needs a year or date column, since the setting years is given"
-        raise InputError(f"{cause}. {say(f'year = {some}')}", table.title)
-    named = table.role("event") is not None or table.role("id") is not None
-    for at in free:
-        look, name = table.look(at), table.name(at)
-        steps = np.diff(look.numbers)
-        if (
-            look.whole
-            and look.numbers[0] <= 10
-            and (steps >= 0).all()
-            and 1 < np.count_nonzero(steps) < len(steps)
-        ):
-            role = "year"
-        elif look.fractions and look.between(0, 0.5) and (named or len(losses) == 1 == len(free)):
-            role = "rate"
-        elif look.fractions and _sums_to_one(table.numbers(at, strict=False)):
-            role = "weight"
-        else:
-            continue
-        cause = f"{name} looks like a {role}. {say(f'{role} = {name}', f'ignore = {name}')}"
-        if table.role("event") is not None:
-            raise InputError(cause, table.title)
-        table.warn(f"each row is read as an equally likely year, but {cause}.")
-    return None
-
-
-def _free(table: DataTable, losses: list[int]) -> list[int]:
-    named = (at for at, header in enumerate(table.headers) if header)
-    return [at for at in named if at not in table.clues and at not in losses]
-
-
-def _counters(table: DataTable, free: list[int], years: int) -> list[int]:
-    """The columns whose whole numbers spread over so many years, and do not just count rows."""
-    found = []
-    for at in (at for at in free if table.look(at).whole and table.look(at).between(0, years)):
-        values = table.numbers(at, strict=False)
-        spread = values.min() >= 0 and years / 2 <= values.max() <= years
-        if spread and np.ptp(values) < years and not (np.diff(np.sort(values)) == 1).all():
-            found.append(at)
-    return found
-
-
-def _refuse_rival(table: DataTable, at: int, losses: list[int], years: int) -> None:
-    """Dates that cover few of the years may be nominal, beside a column that covers them."""
-    column = Years(table, at)
-    if column.role != "simulation" and column.rank != Rank.STATED and 2 * column.span <= years:
-        for name in map(table.name, _counters(table, _free(table, losses), years)):
-            raise InputError(
-                f"{column.name} covers {column.span:,.0f} of the {years:,} years, and {name} could "
-                f"number them all. {say(f'year = {name}', f'ignore = {name}')}",
-                table.title,
-            )
-
-
-def _sums_to_one(values: Floats) -> bool:
-    return bool(abs(values.sum() - 1) < 1e-3 and np.ptp(values))
-
-
 def _rate(table: DataTable, year: int | None, needed: bool) -> int | None:
     named = table.role("event") is not None or table.role("id") is not None
     found = table.every("rate", Rank.CLEAR)
@@ -203,6 +137,12 @@ def _rate(table: DataTable, year: int | None, needed: bool) -> int | None:
         raise InputError(f"has several columns of rates. {say(*names)}", table.title)
     if found:
         at = found[0]
+        for other in table.every("rate")[1:]:
+            if named and table.clues[at].rank != Rank.STATED and table.look(other).fractions:
+                table.warn(
+                    f"the rates are those of {table.name(at)}. For the others, write "
+                    f"rate = {table.name(other)} under columns."
+                )
         if table.clues[at].rank == Rank.CLEAR and not (named or needed):
             if year is not None:
                 return None
@@ -217,7 +157,7 @@ def _rate(table: DataTable, year: int | None, needed: bool) -> int | None:
         if not table.look(at).fractions:
             continue
         name, chance = table.name(at), table.clues[at].role == "probability"
-        if needed or (chance and named and not _sums_to_one(table.numbers(at, strict=False))):
+        if needed or (chance and named and not sums_to_one(table.numbers(at, strict=False))):
             if chance:
                 table.note(f"{name} is taken as a rate a year, which keeps the mean loss.")
             return at
@@ -295,7 +235,7 @@ def _weight(table: DataTable, doubts: bool) -> int | None:
     for at in table.every("probability"):
         name, values = table.name(at), table.numbers(at, strict=False)
         sure = table.clues[at].rank <= Rank.CLEAR
-        if sure and (_sums_to_one(values) or _sums_to_one(values / 100)):
+        if sure and (sums_to_one(values) or sums_to_one(values / 100)):
             return at
         if not np.ptp(values) or not doubts:
             continue

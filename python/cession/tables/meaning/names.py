@@ -41,8 +41,10 @@ date dates dt datum fecha dato datetime timestamp 日付 日期 дата
 month mth mo monat mois mes mese maand
 day days tag jour dia giorno dag doy
 accident acc occurrence occ occur occurred incident unfall anfall survenance ocurrencia
+accident accadimento avvenimento ocorrencia
 underwriting uw policy pol treaty contract inception account zeichnungs souscription fiscal
 report reported notified notification advised closed close settled settlement open opened melde
+report aviso denuncia
 payment transaction created updated extract booking booked entry declaration expiry expiration end
 birth dob built build construction manufacture vehicle car age since founded
 valuation evaluation eval asof asat development dev lag snapshot
@@ -55,34 +57,37 @@ cat catastrophe storm pcs
 claim claims clm sinistre sinistres siniestro sinistro szkoda skade skada
 loss losses schaden schade perte perdida damage damages severity 損失 损失 убыток
 amount amt betrag hohe montant importe importo valor bedrag kwota belopp cost costs cout size 金額
+amount coste costo custo
 value val
 incurred inc ultimate ult aufwand charge
 total tot gesamt
 gross brutto brut bruto
 net netto
 ceded retained recovery recoveries recovered
-paid zahlung paye pagado
-reserve reserves outstanding os oslr ruckstellung provision
+paid zahlung zahlungen paye pagado pagos pagato pago betaald paiements reglements
+reserve reserves outstanding os oslr ruckstellung provision provisions reserva reservas riserva
+reserve openstaand rbns
 expense expenses alae fee fees ibnr salvage
-premium prem pramie prime prima gwp gep
+premium prem pramie prime prima gwp gep nwp gnpi epi written earned premiums
 ratio pct percent factor share lr
 count counts cnt anzahl nombre nb n
 rate rates taux tasa lambda
 frequency freq haufigkeit frequence frecuencia
 probability probabilities prob proba likelihood wahrscheinlichkeit probabilite probabilidad
 annual annualised annualized yearly poisson arrival per of the in at a de du la
-exceedance exceedence ep oep aep cumulative cum cdf percentile
+exceedance exceedence ep oep aep cumulative cum cdf percentile confidence running
 return rp
 weight weights wt wgt gewicht poids peso
 mean expected average avg
 sd std stdev stddev sdev sigma deviation standard spread uncertainty volatility ecart abweichung
-cv cov
+sd streuung standardabweichung desviacion
+cv cov vk
 variance
 independent indep ind i
 correlated corr c
-exposure exp expo exposed tiv tsi
+exposure exp expo exposed tiv tsi versicherungssumme
 max maximum
-limit limits lim
+limit limits lim limite cap plafond deckungssumme haftungslimit massimale
 deductible ded deduct excess retention attachment sir franchise selbstbehalt
 currency ccy curr cur wahrung devise moneda valuta
 exchange fx conversion converted
@@ -94,6 +99,7 @@ perspective persp view basis measure metric statistic stat version vendor model 
 type kind typ
 sequence seq order time
 original orig local
+start begin beginning beginn debut inicio
 """
 _GROUPS = [line.split() for line in _SYNONYMS.strip().splitlines()]
 _WORDS = {word: group[0] for group in _GROUPS for word in group}
@@ -113,8 +119,13 @@ _SHORT = {
 }
 _ENDINGS = ("year", "jahr", "jaar", "datum", "betrag", "loss", "rate")
 _PIECE = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_A-Za-z]+")
+_AN_AMOUNT = re.compile(
+    r"(?i)(event|evt|ereignis|year|yr)[\W_]*(total[\W_]*)?(loss(es)?|damage|schaden)\W*$"
+)
 _USUAL = {name: role for role, names in ROLES.items() for name in names}
 _FILLERS = {"id", "annual", "value"}
+OF_A_LOSS = frozenset(("loss", "claim", "incurred", "paid", "payment"))
+"""Words that say a column is about losses, as Amount, Gross and Total do not."""
 OTHER = "other"
 """The role of a column that is known to be something else, whatever its values look like."""
 
@@ -127,6 +138,7 @@ def words(header: str) -> frozenset[str]:
     plain = re.sub(r"(?i)\b(u/w|as[ _](of|at)|o/s)\b", lambda m: re.sub(r"\W|_", "", m[0]), plain)
     plain = re.sub(r"(?i)to[ _-]?date", " ", plain)
     plain = re.sub(r"(?i)(?<![a-z])(number|no\.?|#)[ _]of(?![a-z])", " count ", plain)
+    plain = re.sub(r"(?i)^(num(ber)?|no|nr|#)[ _.]*(?=(events|claims|losses)$)", "count ", plain)
     plain = re.sub(r"(?i)^val(?=[ _]?(y(ea)?r|mo|d(a)?t))", "valuation ", plain)
     plain = re.sub(r"(?i)^(1|one)[ _-]in([ _-][nx])?([ _-]years?)?$", "return period", plain)
     plain = re.sub(r"((?<![A-Za-z])s|S)(?i:t(andar)?d?[ _.]*dev(iation)?)", " sd ", plain)
@@ -161,7 +173,11 @@ def clues(header: str) -> tuple[Clue, ...]:
     """The roles that a name suggests, the likeliest first."""
     usual = [Clue(_USUAL[form], Rank.USUAL) for form in forms(header) if form in _USUAL][:1]
     found = words(without_unit(header))
-    guesses = (_when(found), _chance(found), _spread(found), _label(found), _money(found))
+    guesses = [_when(found), _chance(found), _spread(found), _label(found), _money(found)]
+    # An event loss is an amount, and a loss event is not.
+    if _AN_AMOUNT.search(without_unit(header)):
+        calendar = Clue("year", Rank.LIKELY) if "year" in found else None
+        guesses = [calendar, _chance(found), _spread(found), _money(found - {"year"})]
     return (*usual, *(each for each in guesses if each))
 
 
@@ -181,7 +197,7 @@ def _when(found: frozenset[str]) -> Clue | None:
         return Clue("simulation", Rank.LIKELY)
     role = "date" if "date" in found else "year" if "year" in found else None
     if role is None:
-        within = rest - {"accident", "loss", "event"}
+        within = rest - {"accident", "loss", "event", "start"}
         if len(within) == 1 and within <= {"month", "day", "sequence"}:
             return Clue(next(iter(within)), Rank.CLEAR)
         return None
@@ -202,8 +218,8 @@ def _chance(found: frozenset[str]) -> Clue | None:
         return Clue("exceedance", Rank.CLEAR)
     if rest - {"period", "probability"} == {"weight"}:
         return Clue("weight", Rank.CLEAR)
-    if "probability" in found:
-        return Clue("probability", Rank.CLEAR if rest == {"probability"} else Rank.REMOTE)
+    if "probability" in found or found == {"chance"}:
+        return Clue("probability", Rank.REMOTE if rest - {"probability", "chance"} else Rank.CLEAR)
     if found & {"rate", "frequency"}:
         if found & {"exchange", "currency", "premium", "line", "ratio", "interest", "inflation"}:
             return Clue(OTHER, Rank.CLEAR)
@@ -220,7 +236,8 @@ def _spread(found: frozenset[str]) -> Clue | None:
             return Clue(role, Rank.CLEAR)
     if ("max" in found and "loss" in found) or {"insured", "value"} <= found:
         return Clue("exposure", Rank.CLEAR)
-    likely = {"sum", "insured"} <= found or found == {"max"}
+    covered = found & {"insured", "insurance", "assured", "coverage"} and not found & OF_A_LOSS
+    likely = (covered and found & {"sum", "amount", "total", "value"}) or found == {"max"}
     return Clue("exposure", Rank.LIKELY) if likely else None
 
 
@@ -252,7 +269,7 @@ def _money(found: frozenset[str]) -> Clue | None:
     for role in ("limit", "deductible"):
         if role in found and not found & {"loss", "net", "incurred"}:
             return Clue(role, Rank.CLEAR)
-    if found & {"id", "year", "date", "sd", "max", "day", "month"}:
+    if found & {"id", "year", "date", "sd", "max", "day", "month", "sequence"}:
         return None
     if found & {"reserve", "expense", "net", "ceded"}:
         return Clue("loss", Rank.REMOTE)

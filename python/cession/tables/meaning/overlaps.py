@@ -1,5 +1,6 @@
 """Rows that count the same loss again, as their arithmetic or their pattern shows."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from cession.errors import InputError
 from cession.model.checks import Floats
 from cession.model.losses import Whole
-from cession.tables.cells import squash
+from cession.tables.cells import Cell, squash
+from cession.tables.formats import dates
 from cession.tables.meaning import sums, vendors
 from cession.tables.meaning.conditions import Mask
 from cession.tables.meaning.repeats import combined, recurrences
@@ -19,6 +21,7 @@ _MOST_LABELS = 60
 _MOST_ORIGINS = 300
 _LABELS = ("line", "part", "view")
 _TIMES = ("year", "date", "view", "simulation")
+_OF_YEAR = re.compile(r"(?i)^q$|qtr|quart|trimest|half|semest|season|week|month")
 
 
 def without_overlaps(table: DataTable, year: int | None, losses: Sequence[int]) -> DataTable:
@@ -42,6 +45,10 @@ def without_overlaps(table: DataTable, year: int | None, losses: Sequence[int]) 
             if year is not None and not named and not table.every("claim"):
                 _mind_views(table, at, key)
     if year is not None and not named:
+        if not table.every("claim"):
+            for at in (at for at in _candidates(table, ()) if _few_numbers(table, at)):
+                _mind_views(table, at, np.nan_to_num(years_if_any(table, year)).astype(np.int64))
+            _mind_snapshots(table)
         _mind_copies(table, losses[0])
     return table
 
@@ -57,16 +64,50 @@ def _few_labels(table: DataTable, at: int) -> bool:
     return 0 < len(set(texts)) <= min(_MOST_LABELS, len(texts) - 1)
 
 
+def _few_numbers(table: DataTable, at: int) -> bool:
+    """Whether it could number a few models or samples, and not the parts of a year."""
+    look = table.look(at)
+    few = look.whole and 1 < len(np.unique(look.numbers)) <= len(look.numbers) / 3
+    return few and not _OF_YEAR.search(table.headers[at])
+
+
+def _mind_snapshots(table: DataTable) -> None:
+    """The same claims, listed again at the end of each of a few months or years."""
+    for at in _candidates(table, ("date",)):
+        if not table.look(at).dated or not all(map(_ends_month, table.first_cells(at))):
+            continue
+        names, when = table.groups(at, strict=False)
+        if not 1 < len(names) <= _MOST_LABELS:
+            continue
+        others = [each for each in _candidates(table, ("id", "date")) if each != at]
+        table.fetch(others)
+        for other in others:
+            claims, which = table.groups(other, strict=False)
+            if len(names) < len(claims) <= 0.75 * len(when) and recurrences([which, when]) is None:
+                name = table.name(at)
+                table.warn(
+                    f"each {table.name(other)} is listed again for each {name}, and the rows are "
+                    f"added. If they are successive values, take the last under select: {name} = "
+                    f"{quoted(max(names, key=lambda each: dates.written(each) or ()))}."
+                )
+                return
+
+
+def _ends_month(cell: Cell) -> bool:
+    found = dates.written(cell)
+    return found is None or found.day >= (28 if found.month == 2 else 30)
+
+
 def _parts(table: DataTable, at: int, key: Whole, values: Floats) -> Mask | None:
     """The other rows, if those of one label are their sums, for every year and event."""
     names, labels = table.groups(at, strict=False)
     if not 2 < len(names) <= _MOST_LABELS:
         return None
-    whole, unit = np.bincount(key, values), sums.grain(values)
+    whole, unit = np.bincount(key, values).astype(float), sums.grain(values)
     # A total is half of all that is listed with it.
     for label in np.flatnonzero(np.isclose(np.bincount(labels, values), values.sum() / 2, 1e-3)):
         own = labels == label
-        totals = np.bincount(key[own], values[own], len(whole))
+        totals = np.bincount(key[own], values[own], len(whole)).astype(float)
         terms = np.bincount(key[~own & (values != 0)], minlength=len(whole))
         right = sums.equal(totals, whole - totals, terms, unit) | (whole == 0)
         if right.all() and (terms > 1).any() and np.count_nonzero(totals) > 1:

@@ -62,6 +62,8 @@ def are_parts(table: DataTable, keys: Sequence[Whole], named: bool = True) -> bo
     asked = [at for role in roles for at in table.every(role)] + free
     table.fetch(asked)
     labels = {at: table.groups(at, strict=False) for at in asked}
+    if named:
+        _mind_same_loss(table, key, labels)
     for at in (at for role in _PARTS for at in table.every(role)):
         key = combined([key, labels[at][1]])
     if (repeats := _repeats(key)) == 0:
@@ -89,6 +91,32 @@ def are_parts(table: DataTable, keys: Sequence[Whole], named: bool = True) -> bo
         if not left:
             return True
     return False
+
+
+def _mind_same_loss(
+    table: DataTable, key: Whole, labels: dict[int, tuple[list[str], Whole]]
+) -> None:
+    """A list by layer or by reinsurer shows the whole loss again in each of its rows."""
+    losses = [at for at, role in table.used.items() if role == "loss"]
+    if len(losses) != 1 or any(table.used.get(at) == "select" for at in labels):
+        return
+    values = table.numbers(losses[0], strict=False)
+    order = np.argsort(key, kind="stable")
+    again = (np.diff(key[order]) == 0) & (values[order][1:] > 0)
+    sizes = np.unique(values[order][1:][again])
+    if len(sizes) < 2 or np.diff(values[order])[again].any():
+        return
+    apart = (at for at, (_, own) in labels.items() if np.diff(own[order])[again].all())
+    if (at := next((at for at in apart if at not in table.used), None)) is None:
+        return
+    name, first = table.name(at), labels[at][0][labels[at][1][order[again.argmax()]]]
+    raise InputError(
+        f"has the same {table.name(losses[0])} again for each {name}, so adding the rows would "
+        f"count it several times. Keep one row for each loss, as select {name} = {quoted(first)} "
+        f"may. If they are equal parts of the loss, select {name} = all",
+        table.title,
+        int(table.rows[order[1:][again].min()]),
+    )
 
 
 def _repeats(key: Whole) -> int:

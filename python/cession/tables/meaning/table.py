@@ -135,12 +135,19 @@ class DataTable:
         """Tell the user how the table was read."""
         warn(f"{self.title}: {message}")
 
+    def fitting(self, name: str) -> list[int]:
+        """The columns with this name, or failing that, with this name and a unit."""
+        return self._positions.get(squash(name) or "?", [])
+
     def find(self, name: str) -> int | None:
         """The position of the column with this name."""
-        found = self._positions.get(squash(name) or "?", [])
+        found = self.fitting(name)
         if len(found) > 1:
             both = " and ".join(f"'{clipped(self.headers[at])}'" for at in found[:2])
-            raise InputError(f"two columns have the same name: {both}", self.title)
+            cause = f"two columns have the same name: {both}"
+            if len({squash(self.headers[at]) for at in found}) == len(found):
+                cause = f"'{clipped(name)}' fits both {both}. Give one in full, under column"
+            raise InputError(cause, self.title)
         return found[0] if found else None
 
     def every(self, role: str, worst: Rank = Rank.REMOTE) -> list[int]:
@@ -151,7 +158,7 @@ class DataTable:
             if (rank := self.clues[at].rank) != Rank.USUAL:
                 return rank, 0
             form = next(each for each in forms(self.headers[at]) if each in usual)
-            return rank, usual.index(form) * 2 + (self.find(form) != at)
+            return rank, usual.index(form) * 2 + (self.fitting(form) != [at])
 
         found = (at for at, clue in self.clues.items() if clue.role == role and clue.rank <= worst)
         return sorted(found, key=order)
@@ -309,14 +316,15 @@ class DataTable:
         self.refuse(at, (values != np.floor(values)) | (abs(values) > 2**53), "a whole number")
         return values.astype(np.int64)
 
-    def refuse(self, at: int, bad: NDArray[np.bool_], wanted: str) -> None:
+    def refuse(self, at: int, bad: NDArray[np.bool_], wanted: str, remedy: str = "") -> None:
         """Refuse the first of the `bad` cells of a column."""
         if bad.any():
             row, column = int(bad.argmax()), self.column(at)
             code = int(column.codes[row]) if column.codes.size else 0
             shown = clipped(str(column.texts[code - 1])) if code else f"{column.values[row]:.15g}"
             with self.place(at):
-                raise InputError(f"needs {wanted}, but is {shown}", row=int(self.rows[row]))
+                cause = f"needs {wanted}, but is {shown}{'. ' * bool(remedy)}{remedy}"
+                raise InputError(cause, row=int(self.rows[row]))
 
     def groups(self, at: int, strict: bool = True) -> tuple[list[str], Whole]:
         """The distinct labels of a column, and each row's position among them.

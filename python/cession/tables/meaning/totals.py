@@ -163,10 +163,12 @@ def _unlabelled(
     found = np.append(found, np.zeros(len(values) - end, bool))
     if not found.any() or _chosen(table, found).any():
         return table
-    if drop or _stand_out(table, found, amounts):
+    marked = drop or _stand_out(table, found, amounts)
+    # One round amount may well be the sum of two others.
+    if drop or (marked and (terms > 2 or sums.unlikely(values, found))):
         return _without(table, found, "a total")
     first = int(table.rows[found.argmax()])
-    if terms > 2 and sums.unlikely(values, found):
+    if marked or (terms > 2 and sums.unlikely(values, found)):
         table.warn(
             f"{_listed(table.rows[found])} left out, as the sum of the rows beside. {_KEEP}."
         )

@@ -14,6 +14,12 @@ _SCALES = {
     "units": r"units|ones",
 }
 _NAMES = {"euro": "EUR", "euros": "EUR", "dollar": "USD", "dollars": "USD", "pounds": "GBP"}
+_NAMES |= {"us dollar": "USD", "swiss franc": "CHF", "yen": "JPY", "japanese yen": "JPY"}
+_NAMES |= dict.fromkeys(("sterling", "pound sterling", "pounds sterling", "british pound"), "GBP")
+_SPELT_OUT = re.compile(
+    r"(?i)(?:[a-z.]+ ){1,2}(?:dollar|pound|franc|kron[ae]|kroner|peso|rupee|yen|yuan|rand|real)s?"
+    r"|(?:pounds? )?sterling|yen"
+)
 _OTHER_CODES = """ARS BDT BGN BHD BMD BOB BWP CLP CNH COP CRC DOP DZD EGP ETB FJD GEL GHS GTQ HRK
 IDR IQD IRR ISK JMD JOD KES KWD KZT LBP LKR MAD MUR MYR NAD NGN NPR OMR PEN PHP PKR QAR RMB RON RSD
 SAR THB TND TTD TWD TZS UAH UGX UYU VND XAF XCD XOF ZMW"""
@@ -26,6 +32,8 @@ _FILLERS = {"in", "en", "of", "amount", "amounts", "%", "per", "year"}
 def currency_of(text: str) -> str:
     """The currency that a code, sign or name stands for, or empty text."""
     text = text.strip()
+    if len(text) < 40 and _SPELT_OUT.fullmatch(text):
+        return _NAMES.get(text.lower().removesuffix("s"), text.lower().removesuffix("s"))
     if not 0 < len(text) <= 7 or any(map(str.isdigit, text)):
         return ""
     if text in _OTHER_CODES.split():

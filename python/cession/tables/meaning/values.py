@@ -110,7 +110,7 @@ def clue_of(header: str, look: Look) -> Clue | None:
         if not (late and suggested):
             return Clue("date", Rank.REMOTE if late else Rank.CLEAR)
     for clue in suggested:
-        if _fits(clue, look):
+        if _fits(clue, look) or _are_claim_numbers(clue, header, look):
             return clue
     if look.dated or look.mostly(PART_OF_YEAR):
         when = names.words(header) & {
@@ -128,13 +128,23 @@ def clue_of(header: str, look: Look) -> Clue | None:
             return Clue("year", Rank.LIKELY)
         return Clue("date", Rank.REMOTE if late else Rank.CLEAR if when else Rank.VALUES)
     if look.texts and not len(look.numbers):
-        if all(map(currency_of, look.texts)):
+        labels = {*look.texts}
+        if 3 * sum(map(bool, map(currency_of, labels))) >= 2 * len(labels):
             return Clue("currency", Rank.VALUES)
+        # K and M may be the codes of anything.
+        if len(labels) > 1 and all(len(each) > 2 and scale_of(each) for each in labels):
+            return Clue("unit", Rank.VALUES)
         if "run" in names.words(header):
             return Clue("view", Rank.LIKELY)
     if look.whole and look.between(1950, 2100) and header:
         return Clue("year", Rank.VALUES)
     return None
+
+
+def _are_claim_numbers(clue: Clue, header: str, look: Look) -> bool:
+    """In any order. Small ones may be counts of claims."""
+    numbered = clue.role == "claim" and "id" in names.words(header)
+    return numbered and look.whole and look.between(1000, np.inf)
 
 
 def _are_views(labels: set[str]) -> bool:
@@ -168,7 +178,8 @@ def _fits(clue: Clue, look: Look) -> bool:
     if role in ("month", "day", "sequence"):
         return look.between(0, {"month": 12, "day": 367}.get(role, np.inf))
     if role == "currency":
-        return bool(look.texts)
+        # ISO 4217 numbers the currencies too.
+        return bool(look.texts) or (look.whole and look.between(8, 999))
     if role == "unit":
         return any(scale_of(text) or currency_of(text) for text in look.texts)
     if role == "claim":

@@ -19,10 +19,14 @@ from cession.tables.numbers import readings
 def read_years(table: DataTable, at: int) -> Whole:
     """Each row's year, from years or dates."""
     column = table.column(at)
+    blank = column.blanks()
+    if not blank[0] and blank.sum() > max(len(blank) / 4, 1) and not _holds_dates(table, at):
+        cause = "is blank. If it is the year of the row above, fill that down the column"
+        raise InputError(cause, table.title, int(table.rows[blank.argmax()]), table.name(at))
     with table.place(at):
         years = column.filled(_reader(table, at), table.rows)
     if _holds_dates(table, at):
-        years = np.where(years > 9999, dates.from_numbers(years)[0], years)
+        years = _of_dates(years)
         table.refuse(at, ~((years >= 1000) & (years <= 9999)) & ~np.isnan(column.values), "a date")
     return table.whole(at, years)
 
@@ -30,13 +34,22 @@ def read_years(table: DataTable, at: int) -> Whole:
 def years_if_any(table: DataTable, at: int) -> Floats:
     """The same, with NaN for a cell that gives no year."""
     years = table.column(at).filled(or_nan(_reader(table, at)), table.rows)
-    if _holds_dates(table, at):
-        return np.where(years > 9999, dates.from_numbers(years)[0], years)
-    return years
+    return _of_dates(years) if _holds_dates(table, at) else years
+
+
+def _of_dates(values: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.where((values > 9999) | (values % 1 > 0), dates.from_numbers(values)[0], values)
 
 
 def _holds_dates(table: DataTable, at: int) -> bool:
     return at in table.clues and table.clues[at].role == "date"
+
+
+def _shows_when(table: DataTable, at: int) -> bool:
+    """Whether it has dates, months or quarters, even under a name such as Year."""
+    look = table.look(at)
+    return _holds_dates(table, at) or look.dated or look.mostly(PART_OF_YEAR)
 
 
 def _reader(table: DataTable, at: int) -> Callable[[Cell], float]:
@@ -75,18 +88,33 @@ def order_columns(table: DataTable, year: int) -> list[int]:
     """The columns that say in what order a year's rows happened."""
     if (stated := table.role("sequence", Rank.STATED)) is not None:
         return [stated]
-    dated = year if _holds_dates(table, year) else table.role("date", Rank.LIKELY)
-    if dated is not None and not table.look(dated).mostly(PART_OF_YEAR):
-        return [dated]
+    dated = [year] * _shows_when(table, year) + table.every("date", Rank.LIKELY)
+    coarse = [at for at in dated if _by_month(table, at)]
+    if exact := [at for at in dated if at not in coarse]:
+        return exact[:1]
     parts = [at for role in ("month", "day") if (at := table.role(role)) is not None]
-    monthly = [] if dated is None or not _has_months(table, dated) else [dated]
-    return parts or table.every("sequence")[:1] or monthly
+    monthly = [at for at in coarse if _has_months(table, at)]
+    if len(parts) == 1 and table.clues[parts[0]].role == "day" and monthly:
+        parts = []  # a day of the month orders nothing by itself
+    return parts or table.every("sequence")[:1] or _dates_within(table, year) or monthly[:1]
+
+
+def _by_month(table: DataTable, at: int) -> bool:
+    return table.look(at).mostly(PART_OF_YEAR) or dates.are_months(table.look(at).numbers)
+
+
+def _dates_within(table: DataTable, year: int) -> list[int]:
+    """A column of dates with an unknown name, if each lies in its row's year."""
+    for at in (at for at in table.every("date", Rank.VALUES) if table.look(at).dated):
+        if np.array_equal(years_if_any(table, at), years_if_any(table, year)):
+            return [at]
+    return []
 
 
 def _has_months(table: DataTable, at: int) -> bool:
     """Whether its texts are months or quarters, and not treaty years such as 2010/11."""
     texts = table.look(at).texts
-    treaty_years = all(
+    treaty_years = bool(texts) and all(
         text[-2:] == f"{(_year(text) + 1) % 100:02.0f}" for text in texts if _month(text)
     )
     return all(map(_month, texts)) and not treaty_years
@@ -109,7 +137,7 @@ def read_days(table: DataTable, columns: list[int], years: Whole) -> Floats:
 
     A claim may fall in the calendar year after its own, and is then later than 366.
     """
-    if not _holds_dates(table, columns[0]):
+    if not _shows_when(table, columns[0]):
         first, *rest = (table.numbers(at, strict=False) for at in columns)
         if monthly := table.clues[columns[0]].role == "month":
             first = table.column(columns[0]).filled(
