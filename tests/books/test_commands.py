@@ -8,6 +8,7 @@ import pytest
 from book_models import LINES, QUICK, ZHANG, correlations
 from cession import InputError, jobs
 from cession.books.audit import read_audit
+from cession.books.starts import STARTS
 from cession.commands import COMMANDS, perform
 from cession.tables import CellError, Inputs, as_grid
 
@@ -72,7 +73,7 @@ def test_a_command_changes_no_sheet_that_is_there(name):
     assert book.statuses[-1] is None
 
 
-@pytest.mark.parametrize("name", [command.name for command in COMMANDS[1:]])
+@pytest.mark.parametrize("name", [command.name for command in COMMANDS[len(STARTS) :]])
 def test_a_bad_model_writes_nothing_and_frees_the_status_bar(name):
     lines = [*LINES[:3], ["Z", "subject", "lognormal", CellError("#REF!"), 1.1]]
     book = Workbook(Lines=lines, Treaties=TREATIES)
@@ -90,12 +91,9 @@ def test_without_a_model_the_message_points_to_new_model():
 def test_a_new_model_can_be_filled_in_and_optimised():
     book = Workbook()
     perform("new_model", book)
-    with pytest.raises(InputError, match="Lines"):
-        perform("optimize", book)
-    header, *rows = book.sheets["Lines"]
-    for row, line in zip(rows, LINES[1:], strict=False):
-        for column, value in zip(LINES[0], line, strict=True):
-            row[header.index(column)] = value
+    assert perform("report", book).startswith(book.pages["Answer"].formulas[1].value)
+    for row, line in zip(book.sheets["Lines"], LINES, strict=False):
+        row[:] = line
     for row, values in zip(book.sheets["Correlation"], correlations(0.1, 0.9), strict=False):
         row[:4] = values
     message = perform("optimize", book)
@@ -105,6 +103,14 @@ def test_a_new_model_can_be_filled_in_and_optimised():
     assert book.beside("Optimum", "Share ceded") == result.share
     assert book.beside("Optimum", "Total required assets") == result.total
     assert book.pages["Optimum"].drawings
+
+
+@pytest.mark.parametrize("name", ["new_renewal", "new_rating"])
+def test_the_other_new_models_give_a_report(name):
+    book = Workbook()
+    perform(name, book)
+    assert perform("report", book).startswith(book.pages["Answer"].formulas[1].value)
+    assert "already has" in perform(name, book)
 
 
 def test_the_report_buttons_audit_sheet_repeats(tmp_path):

@@ -10,7 +10,7 @@ import pytest
 from cession import jobs
 from cession.books.examples import EXAMPLES, write_example
 from cession.sheet import FUNCTIONS
-from cession.tables import DISTRIBUTIONS, ROLES, TREATY_TYPES, load
+from cession.tables import DISTRIBUTIONS, ROLES, load
 
 COMMITTED = Path(__file__).resolve().parents[2] / "workbooks"
 NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?")
@@ -105,11 +105,11 @@ def test_the_buttons_find_the_model_that_the_cells_use(name, sheet, label, figur
     assert result.output(figure) == pytest.approx(rows_by_label(name, sheet)[label][0][0], 1e-6)
 
 
-def test_the_template_offers_every_choice():
+def test_the_template_offers_every_role_and_distribution():
     book = openpyxl.load_workbook(COMMITTED / "template.xlsx")
     rules = (rule for sheet in book for rule in sheet.data_validations.dataValidation)
     lists = {tuple(rule.formula1.strip('"').split(",")) for rule in rules}
-    assert {ROLES, DISTRIBUTIONS, TREATY_TYPES, tuple(jobs.STUDIES)} <= lists
+    assert {ROLES, DISTRIBUTIONS} <= lists
 
 
 def test_the_self_check_covers_each_function_and_stores_no_verdict():

@@ -66,7 +66,7 @@ def test_every_formula_recalculates_to_the_value_that_was_stored(calc, files, na
     calc.open(bare)
     calc.recalculate()
     results = calc.results()
-    assert results or name == "template.xlsx"
+    assert results
     for sheet, row, column, found in results:
         cell = stored[sheet].cell(row + 1, column + 1)
         where = f"{sheet}!{cell.coordinate}"

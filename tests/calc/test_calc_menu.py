@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+from cession.books.starts import STARTS
+from cession.books.template import template_pages
 from cession.commands import COMMANDS
 
 # Normal losses: by Zhang's (7.3) the best share is 0.625.
@@ -64,7 +66,9 @@ def figure(book, sheet, label):
 
 def test_the_menu_has_every_command_and_each_is_tested_here(calc):
     labels = [
-        "New model",
+        "New model: total capital",
+        "New model: renewal",
+        "New model: layer rating",
         "Optimise",
         "Renewal",
         "How sure?",
@@ -76,11 +80,30 @@ def test_the_menu_has_every_command_and_each_is_tested_here(calc):
     assert list(calc.menu()) == [command.label for command in COMMANDS] == labels
 
 
-def test_new_model_adds_sheets_with_drop_down_lists(book):
-    assert {"Lines", "Correlation", "Treaties", "Settings", "Data"} <= {*run(book, "New model")}
-    assert book.values("Lines")[0][:3] == ["line", "role", "distribution"]
+@pytest.mark.parametrize("name", STARTS)
+def test_a_new_model_gives_its_answer_in_live_cells(book, name):
+    pages = template_pages(STARTS[name])
+    assert run(book, f"New model: {STARTS[name].label}") == [page.name for page in pages]
+    for live in pages[-1].formulas:
+        assert book.value(f"Answer.B{live.row + 1}") == pytest.approx(live.value)
+
+
+def test_a_new_models_formulas_follow_its_tables_as_they_grow(book):
+    run(book, "New model: total capital")
     assert set(book.choices("Lines.B2").split(";")) == {'"retained"', '"subject"', '"reinsurer"'}
-    assert book.results() == []
+    before = figure(book, "Answer", "Total required assets")
+    book.fill("Lines.F1", [["sd"]])
+    book.fill("Lines.A40", [["Marine", "retained", "normal", 80, None, 30]])
+    book.fill("Correlation.K1", [["Marine"], [0.6], [0], [0]])
+    book.fill("Correlation.A11", [["Marine"]])
+    run(book, "Optimise")
+    total = figure(book, "Answer", "Total required assets")
+    assert total == figure(book, "Optimum", "Total required assets") > before + 80
+    assert book.value("Answer.B3") == figure(book, "Answer", "Warnings") == ""
+    book.fill("Lines.F40", [[-30]])
+    assert "Lines, row 40" in figure(book, "Answer", "The reason for an error")
+    book.fill("Lines.A900", [["Aviation"]])
+    assert "grown past its range" in book.value("Answer.B3")
 
 
 def test_optimise_draws_a_native_chart_and_spares_a_sheet_of_the_same_name(model):
@@ -159,7 +182,7 @@ def test_an_error_cell_in_the_model_is_named(model):
 def test_a_read_only_workbook_is_left_alone(book, tmp_path):
     book.save(tmp_path / "empty.ods", "calc8")
     book.open(tmp_path / "empty.ods", True)
-    assert "read-only" in refused(book, "New model")
+    assert "read-only" in refused(book, "New model: renewal")
 
 
 def test_stop_ends_a_command(model):

@@ -6,6 +6,8 @@ from unittest import mock
 import numpy as np
 import pytest
 
+from cession.books.examples import EXAMPLES, Example
+from cession.books.page import Page
 from cession.errors import warn
 from cession.hosts.excel.build import write_addin, write_workbook
 from cession.sheet import FUNCTIONS
@@ -54,10 +56,11 @@ def probes():
 
 @pytest.fixture(scope="session")
 def probed(tmp_path_factory):
-    """A blank model, with wrappers for the probes too."""
+    """An empty sheet, with wrappers for the probes too."""
     path = tmp_path_factory.mktemp("excel") / "blank.xlsm"
-    with _probes():
-        write_workbook(path, example="template")
+    blank = Example("Blank", lambda book: book.writer.draw(Page("Data")))
+    with _probes(), mock.patch.dict(EXAMPLES, blank=blank):
+        write_workbook(path, example="blank")
     return path
 
 

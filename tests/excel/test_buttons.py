@@ -8,6 +8,8 @@ import pytest
 from pyopenvba.interpreter import VBARuntimeError
 
 from cession.books.page import Area, Block, ChartKind, Choices, Drawing, Page, Style
+from cession.books.starts import STARTS
+from cession.books.template import template_pages
 from cession.commands import COMMANDS
 from cession.commands.workbook import read_inputs
 from cession.hosts.folders import NOWHERE
@@ -89,6 +91,12 @@ def test_each_command_writes_only_to_new_sheets(excel, book, press, command):
     assert after[added[0]]
     assert {name: after[name] for name in before} == before
     assert excel.app.application.status_bar is False
+
+
+def test_a_new_model_has_live_formulas(excel, book, press):
+    press("new_rating")
+    for live in template_pages(STARTS["rating"])[-1].formulas:
+        assert book.sheets["Answer"].range((live.row + 1, 2)).formula == live.text
 
 
 def test_the_examples_own_sheets_are_a_model_for_its_buttons(

@@ -225,8 +225,7 @@ def test_splitting_a_layer_makes_no_money(edges, count):
     def premium(cuts):
         terms = {"reinstatements": count, "reinstatement_rates": 1 if count else ()}
         tower = [
-            Excess(a, exhaustion=b, lines="Fire", **terms)
-            for a, b in itertools.pairwise(cuts)
+            Excess(a, exhaustion=b, lines="Fire", **terms) for a, b in itertools.pairwise(cuts)
         ]
         return sum(row["ceded_margin"] + row["ceded"] for row in asked(tower)[1])
 

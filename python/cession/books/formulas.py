@@ -1,6 +1,5 @@
 """Formulas that are written once: each carries its text, and the value that it gives."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from operator import add, le, mul, sub, truediv
@@ -29,10 +28,6 @@ class Formula:
     def on(self, sheet: str) -> str:
         """The formula as it is typed on a sheet."""
         return "=" + self.text.replace(f"{_MARK}{_prefix(sheet)}", "").replace(_MARK, "")
-
-    def calls_cession(self) -> bool:
-        """Whether one of Cession's functions is in it."""
-        return not FUNCTIONS.keys().isdisjoint(re.findall(r"(\w+)\(", self.text))
 
     def scalar(self) -> Any:
         """The value of a formula that gives one cell."""
@@ -105,11 +100,15 @@ class Ref(Formula):
 
 def refer(sheet: str, row: int, column: int, rows: Rows) -> Ref:
     """A reference to these values, whose first is at this row and column."""
+    area = Area(row, column, len(rows), len(rows[0]))
+    return Ref(address(sheet, area), rows, sheet=sheet, area=area, rows=rows)
+
+
+def address(sheet: str, area: Area) -> str:
+    """Some cells, as the text of a `Formula`."""
     from xlsxwriter.utility import xl_range_abs
 
-    area = Area(row, column, len(rows), len(rows[0]))
-    address = xl_range_abs(row, column, row + area.rows - 1, column + area.columns - 1)
-    return Ref(f"{_MARK}{_prefix(sheet)}{address}", rows, sheet=sheet, area=area, rows=rows)
+    return f"{_MARK}{_prefix(sheet)}{xl_range_abs(*area.corners())}"
 
 
 def call(name: str, *arguments: Operand, **named: Operand) -> Formula:

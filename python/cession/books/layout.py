@@ -8,7 +8,7 @@ from typing import Any, Literal
 from cession.books import styles
 from cession.books.charts import Plot, insert_chart
 from cession.books.formulas import Formula, Ref, Rows, refer, when
-from cession.books.page import Area, Choices, Style
+from cession.books.page import Area, Choices, Live, Style
 from cession.books.xlsx import Writer
 from cession.studies.display import Value
 
@@ -221,16 +221,8 @@ class Sheet:
                     text = str(self._cells[row, column] or "")
                     self._writer.fit_row(self.worksheet, row, text, self._widths[column])
                 if isinstance(cell, Formula):
-                    form = self._writer.format(style, column)
-                    text = cell.on(self.name)
-                    # XlsxWriter takes empty text to mean that no value is stored, and Calc a space.
-                    stored = "\u00a0" if cell.scalar() == "" else cell.scalar()
-                    if cell.calls_cession():
-                        # Or Excel would put @ before the function, and a table could not spill.
-                        corners = (row, column) * 2
-                        self.worksheet.write_dynamic_array_formula(*corners, text, form, stored)
-                    else:
-                        self.worksheet.write_formula(row, column, text, form, stored)
+                    live = Live(row, column, cell.on(self.name), cell.scalar(), style)
+                    self._writer.enter(self.worksheet, live)
                 else:
                     self._writer.put(self.worksheet, row, column, cell, style)
         ref = refer(self.name, self.row, self.column, _values(rows))

@@ -45,6 +45,21 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Live:
+    """A formula of one cell, as it is typed in an English Excel. It never holds a user's text.
+
+    A file stores `value` with it. Its row is made tall enough for so many `lines`.
+    """
+
+    row: int
+    column: int
+    text: str
+    value: float | int | str | bool | None
+    style: Style = Style()
+    lines: int = 1
+
+
+@dataclass(frozen=True)
 class Choices:
     """A drop-down list on some cells."""
 
@@ -85,3 +100,4 @@ class Page:
     drawings: list[Drawing] = field(default_factory=list)
     breaks: list[int] = field(default_factory=list)
     printed: Area | None = None
+    formulas: list[Live] = field(default_factory=list)

@@ -1,139 +1,147 @@
-"""The empty sheets of a new model, with drop-down lists and a guide."""
+"""The sheets of a new model: its tables, the formulas that answer it, and a guide."""
 
-import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from cession import jobs
 from cession.books import styles
 from cession.books.flow import Flow
-from cession.books.page import Area, Block, Choices, Page
-from cession.model.distributions import FORMS
-from cession.studies.display import Output, Table
-from cession.tables import (
-    DISTRIBUTIONS,
-    LINE_COLUMNS,
-    ROLES,
-    TREATY_COLUMNS,
-    TREATY_TYPES,
-    Setting,
-)
+from cession.books.formulas import Formula, address, call
+from cession.books.guide import guide_page
+from cession.books.page import Area, Block, Choices, Live, Page, Style
+from cession.books.starts import Rows, Start
+from cession.books.xlsx import ROWS
+from cession.tables import DISTRIBUTIONS, ROLES, TREATY_TYPES, key
+from cession.tables.inputs import PREMIUMS, PROFILE
 
-_ROWS = 20
-"""The rows that are marked for input. A table may run on past them."""
-_FIRST_SETTINGS = ("study", "measure", "level", "scenarios", "seed", "sampling", "copula")
-
-_SHEETS = (
-    ("Lines", "A row for each loss: its name, role, distribution and parameters."),
-    ("Correlation", "A square matrix with the lines' names on its edges. Empty: independent."),
-    ("Treaties", "A row for each treaty. Write a term as 20 to 250 to have it searched."),
-    ("Settings", "A name and a value in each row. A blank value takes the default."),
-    ("Data", "Your own scenarios, claims or events, under a header row from A1."),
-)
-_ROLES = (
-    ("retained", "The insurer keeps it."),
-    ("subject", "It may be ceded. This is the default."),
-    ("reinsurer", "It is in the reinsurer's own book."),
-)
-_FORMULAS = (
-    ("The best quota share", '=OPT_QS(Lines!A1:{end}21, Correlation!A1:D4, 0.99, "share")'),
-    ("Every figure, as a table", '=OPT_QS(Lines!A1:{end}21, Correlation!A1:D4, 0.99, "all")'),
-    ("The reason for an error in B2", "=CESSION_WHY(B2)"),
-)
+ANSWER = "Answer"
+_MARKED, _MARKED_LINES = 20, 8
+"""The rows, and the lines of a matrix, that are marked for input. A table may run on past them."""
+_ROOM = {
+    "Lines": (200, 52),
+    "Correlation": (100, 100),
+    "Treaties": (200, 52),
+    "Settings": (100, 26),
+    "Data": (2000, 26),
+    PROFILE: (200, 26),
+    PREMIUMS: (100, 26),
+}
+"""The rows and columns that a formula takes. Calc is too slow with whole columns."""
+_SHEET = Area(0, 0, ROWS, 1024)
+"""As wide as a sheet is in any version of Calc."""
+_ARGUMENTS = {"Data": "claims", PROFILE: "profile", PREMIUMS: "premiums"}
+_LISTS = {"role": ROLES, "distribution": DISTRIBUTIONS, "type": TREATY_TYPES}
+_WIDTHS = (34, 84)
 
 
-def template_pages() -> list[Page]:
-    """The guide, and a sheet for each of a model's tables."""
-    return [
-        _guide(),
-        _table("Lines", LINE_COLUMNS, {"role": ROLES, "distribution": DISTRIBUTIONS}),
-        _correlation(),
-        _table("Treaties", TREATY_COLUMNS, {"type": TREATY_TYPES}),
-        _settings(),
-        Page("Data"),
-    ]
+def template_pages(start: Start, sheets: Iterable[str] = ()) -> list[Page]:
+    """The pages that a workbook with these sheets lacks.
+
+    Beside a user's own tables the new ones are empty, or made-up rows would join their model.
+    """
+    taken = {key(name): name for name in sheets}
+    filled = taken.keys().isdisjoint(map(key, _ROOM))
+    pages = [_table(name, start, filled) for name in start.tables if key(name) not in taken]
+    if "guide" not in taken:
+        pages.append(guide_page(start.tables))
+    # Last, since its formulas need the other sheets, and a spreadsheet then shows it.
+    if key(ANSWER) not in taken:
+        names = {name: taken.get(key(name), name) for name in start.tables}
+        pages.append(_answer(start, names, filled))
+    return pages
 
 
-def _table(name: str, columns: Sequence[str], lists: Mapping[str, Sequence[str]]) -> Page:
-    page = Page(name, [Block(0, 0, [list(columns)], styles.HEADER)])
-    page.blocks.append(Block(1, 0, [[None] * len(columns) for _ in range(_ROWS)], styles.INPUT))
-    for index, column in enumerate(columns):
-        options = tuple(lists.get(column, ()))
-        wide = 18 if column in ("line", "treaty", "note") else 9
-        page.widths[index] = max(wide, *(len(text) + 2 for text in (column, *options)))
-        if options:
-            page.choices.append(Choices(Area(1, index, _ROWS), options))
+def _table(name: str, start: Start, filled: bool) -> Page:
+    rows = start.tables[name]
+    if name == "Correlation":
+        return _correlation(rows if filled else [])
+    if name == "Settings":
+        return _settings(start, filled)
+    header, *body = rows
+    page, shown = Page(name), _padded(body * filled, _MARKED, len(header))
+    for index, cells in enumerate(zip(*rows, strict=True)):
+        words = any(isinstance(cell, str) for cell in cells[1:])
+        head, look = (
+            replace(x, align="left" if words else "right") for x in (styles.HEADER, styles.INPUT)
+        )
+        page.blocks.append(Block(0, index, [[cells[0]]], head))
+        page.blocks.append(Block(1, index, [[row[index]] for row in shown], look))
+        page.widths[index] = max(10, *(len(str(cell)) + 4 for cell in cells))
+        if options := _LISTS.get(cells[0]):
+            page.choices.append(Choices(Area(1, index, _MARKED), tuple(options)))
     return page
 
 
-def _correlation() -> Page:
-    size = 8
+def _padded(rows: Rows, height: int, width: int) -> Rows:
+    return [[*row, *[None] * (width - len(row))] for row in [*rows, *[[]] * (height - len(rows))]]
+
+
+def _correlation(rows: Rows) -> Page:
+    names, *body = _padded(rows, _MARKED_LINES + 1, _MARKED_LINES + 1)
     edge = replace(styles.INPUT, bold=True, fill="#DDE4F0")
     blocks = [
-        Block(0, 1, [[None] * size], edge),
-        Block(1, 0, [[None] for _ in range(size)], edge),
-        Block(1, 1, [[None] * size for _ in range(size)], styles.INPUT),
+        Block(0, 1, [names[1:]], replace(edge, align="right")),
+        Block(1, 0, [row[:1] for row in body], edge),
+        Block(1, 1, [row[1:] for row in body], styles.INPUT),
     ]
-    return Page("Correlation", blocks, dict.fromkeys(range(size + 1), 12))
+    return Page("Correlation", blocks, dict.fromkeys(range(len(names)), 17))
 
 
-def _known() -> dict[str, Setting]:
-    known: dict[str, Setting] = {}
-    for setting in jobs.known_settings():
-        known.setdefault(setting.name, setting)
-    return known
-
-
-def _settings() -> Page:
-    known = _known()
-    first = [known[name] for name in _FIRST_SETTINGS]
-    page = Page("Settings", widths={0: 28, 1: 20, 2: 70})
+def _settings(start: Start, filled: bool) -> Page:
+    known = {setting.name: setting for setting in jobs.known_settings()}
+    rows: Rows = [[name, value if filled else None] for name, value in start.tables["Settings"]]
+    page = Page("Settings", widths={0: 24, 1: 18, 2: 80})
     page.blocks += [
         Block(0, 0, [["name", "value", "note"]], styles.HEADER),
-        Block(1, 0, [[None, None] for _ in range(_ROWS)], styles.INPUT),
-        Block(1, 0, [[setting.name] for setting in first], styles.INPUT),
-        Block(1, 2, [[setting.help] for setting in first], styles.NOTE),
+        Block(1, 0, _padded(rows, _MARKED, 2), replace(styles.INPUT, align="left")),
+        Block(1, 2, [[known[name].help] for name, _ in rows], styles.NOTE),
     ]
-    for row, setting in enumerate(first, 1):
-        if options := tuple(jobs.STUDIES) if setting.name == "study" else setting.choices:
-            page.choices.append(Choices(Area(row, 1), options))
+    for row, (name, _) in enumerate(rows, 1):
+        if options := start.studies if name == "study" else known[name].choices:
+            page.choices.append(Choices(Area(row, 1), tuple(options)))
     return page
 
 
-def _guide() -> Page:
-    from xlsxwriter.utility import xl_col_to_name
+def _answer(start: Start, sheets: Mapping[str, str], filled: bool) -> Page:
+    """`sheets` has each table's sheet, as the workbook spells it."""
+    flow = Flow(ANSWER, start.question, _WIDTHS[0], _WIDTHS[1:])
+    made_up = "The model is made up: put your own in the yellow cells. " * filled
+    flow.paragraph(f"{made_up}These formulas follow the tables as they grow.", styles.NOTE)
+    ranges = {name: address(sheets[name], Area(0, 0, *_ROOM[name])) for name in sheets}
+    tables = {
+        _ARGUMENTS.get(name, key(name)): Formula(ranges[name], _padded(rows, 0, len(rows[0]) + 1))
+        for name, rows in start.tables.items()
+    }
 
-    flow = Flow("Guide", "A Cession model", first_width=30)
-    flow.page.widths[1] = 90
-    flow.paragraph(
-        "Fill in the yellow cells, then press Optimise or write a formula. Only Lines is needed. "
-        "Give every amount in the same currency and unit. Columns that you do not use may be left "
-        "blank or deleted.",
-        styles.NOTE,
-    )
-    end = xl_col_to_name(len(LINE_COLUMNS) - 1)
-    forms = [
-        (name, ", or ".join(" and ".join(inspect.signature(form).parameters) for form in ways))
-        for name, ways in FORMS.items()
-    ]
-    forms += [
-        ("discrete", "values and probabilities, each a list such as 1; 2; 5"),
-        ("resample", "None: claims are drawn from the column of the line's name in Data."),
-        ("data", "None: the line takes the column of its name in Data."),
-        ("any, with frequency", "Those of one claim. Frequency is the mean count in a year."),
-    ]
-    settings = [
-        (name, each.help + (f" One of: {', '.join(each.choices)}." if each.choices else ""))
-        for name, each in _known().items()
-    ]
-    parts = (
-        ("Sheets", "Sheet", "What it holds", _SHEETS),
-        ("Formulas", "For", "Type", [(what, text.format(end=end)) for what, text in _FORMULAS]),
-        ("Roles", "Role", "Meaning", _ROLES),
-        ("Distributions", "Distribution", "Parameters", forms),
-        ("Settings", "Name", "Meaning", settings),
-    )
-    for title, left, right, rows in parts:
-        columns = (Output("left", left, "text"), Output("right", right, "text"))
-        flow.table(Table(title, columns, tuple(rows)))
+    def show(label: str, formula: Formula, style: Style, lines: int = 1) -> None:
+        look = replace(style, align="left", wrap=lines > 1)
+        live = Live(flow.row, 1, formula.on(ANSWER), formula.scalar(), look, lines)
+        flow.page.formulas.append(live)
+        flow.rows([[label]])
+
+    def output(name: str) -> Formula:
+        return call(start.function, output=name, **tables)
+
+    show("", _outgrown(sheets, ranges), replace(styles.WARNING, bold=True))
+    summary = f"B{flow.row + 1}"
+    show("In words", output("summary"), styles.FINDING, 4)
+    for name, (label, form) in start.figures.items():
+        show(label, output(name), Style(form))
+    show("Warnings", output("warnings"), styles.WARNING, 6)
+    why = Formula(f'IF(ISERROR({summary}),CESSION_WHY({summary}),"")', "")
+    show("The reason for an error", why, styles.WARNING, 3)
+
+    flow.heading("What goes on each sheet")
+    for name, step in start.steps.items():
+        flow.rows([[sheets[name], step]], Style(wrap=True))
+    flow.rows([["Guide", "It lists the other columns and settings that you can add."]])
+    flow.row += 1
+    flow.paragraph(start.further, styles.NOTE)
     return flow.page
+
+
+def _outgrown(sheets: Mapping[str, str], ranges: Mapping[str, str]) -> Formula:
+    """A warning, once any cell of a table's sheet is outside the range that the formulas take."""
+    whole = ",".join(address(sheet, _SHEET) for sheet in sheets.values())
+    warning = "A table has grown past its range in the formulas below. Widen that range."
+    return Formula(f'IF(COUNTA({whole})>COUNTA({",".join(ranges.values())}),"{warning}","")', "")

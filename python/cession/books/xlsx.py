@@ -1,6 +1,7 @@
 """Cells, charts and pages drawn into an .xlsx file."""
 
 import io
+import re
 import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,8 +12,9 @@ from typing import Any
 from cession.books.charts import DEFAULT_WIDTH, insert_chart, plot_of
 from cession.books.files import whole
 from cession.books.ownership import AUTHOR
-from cession.books.page import Choices, Page, Style
-from cession.books.styles import INPUT
+from cession.books.page import Choices, Live, Page, Style
+from cession.books.styles import INPUT, TITLE
+from cession.sheet import FUNCTIONS
 from cession.studies.display import Value
 
 ROWS = 1_048_576
@@ -20,6 +22,7 @@ COLUMNS = 16_384
 CHARACTERS = 32_767
 """What a worksheet holds, and a cell."""
 
+_TITLE_POINTS = 23
 _PAPER_ROWS, _PAPER_WIDTH = 46, 90
 """The rows and the characters that a page takes before it is scaled to fit."""
 
@@ -83,6 +86,8 @@ class Writer:
     def put(self, sheet: Any, row: int, column: int, value: Value, style: Style) -> None:
         """Write one constant."""
         form = self.format(style, column)
+        if style == TITLE:
+            sheet.set_row(row, _TITLE_POINTS)
         if isinstance(value, bool):
             sheet.write_boolean(row, column, value, form)
         elif isinstance(value, int | float):
@@ -91,6 +96,19 @@ class Writer:
             sheet.write_string(row, column, value, form)
         elif style.fill:
             sheet.write_blank(row, column, None, form)
+
+    def enter(self, sheet: Any, live: Live) -> None:
+        """Write one formula, with its value."""
+        form, at = self.format(live.style, live.column), (live.row, live.column)
+        # XlsxWriter takes empty text to mean that no value is stored, and Calc a space.
+        stored = "\u00a0" if live.value == "" else live.value
+        if FUNCTIONS.keys().isdisjoint(re.findall(r"(\w+)\(", live.text)):
+            sheet.write_formula(*at, live.text, form, stored)
+        else:
+            # Or Excel would put @ before the function, and a table could not spill.
+            sheet.write_dynamic_array_formula(*at, *at, live.text, form, stored)
+        if live.lines > 1:
+            sheet.set_row(live.row, 15 * live.lines)
 
     def offer(self, sheet: Any, choices: Choices) -> None:
         """Put a drop-down list on some cells."""
@@ -106,6 +124,8 @@ class Writer:
                     self.put(sheet, row, column, value, block.style)
                     if block.style.wrap and isinstance(value, str):
                         self.fit_row(sheet, row, value, page.widths.get(column, DEFAULT_WIDTH))
+        for live in page.formulas:
+            self.enter(sheet, live)
         for choices in page.choices:
             self.offer(sheet, choices)
         for drawing in page.drawings:

@@ -12,9 +12,11 @@ from cession.cli.batch import batch
 from cession.cli.demo import demo
 from cession.cli.fitting import fit
 from cession.cli.inspection import inspect
+from cession.cli.new import new
 from cession.cli.workbooks import repeat, scenarios, workbooks
+from cession.jobs.questions import TRUST, studies_by_question
 
-_START, _STUDIES, _SHEETS = "Start here", "Studies", "Spreadsheets"
+_START, _SHEETS = "Start here", "How do I use it in a spreadsheet?"
 _ON_DATA: dict[str, Callable[..., None]] = {"fit": fit, "inspect": inspect}
 """The studies whose file may be data, and not a model."""
 
@@ -40,19 +42,21 @@ def cession(
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Find the reinsurance that needs the least capital, with an error bar."""
+    """Choose and price reinsurance, with a standard error on each simulated figure."""
 
 
 app.command(rich_help_panel=_START)(demo)
+app.command(rich_help_panel=_START)(new)
 app.command("optimize", help=studies.OPTIMIZE_HELP, rich_help_panel=_START)(studies.command(None))
 app.command("optimise", help=studies.OPTIMIZE_HELP, hidden=True)(studies.command(None))
-for _study in jobs.STUDIES.values():
-    app.command(_study.name, help=studies.help_of(_study), rich_help_panel=_STUDIES)(
-        _ON_DATA.get(_study.name) or studies.command(_study.name)
-    )
-app.command(rich_help_panel=_STUDIES)(batch)
-app.command(rich_help_panel=_SHEETS)(repeat)
-app.command(rich_help_panel=_SHEETS)(scenarios)
+for _question, _names in studies_by_question().items():
+    for _name in _names:
+        app.command(_name, help=studies.help_of(jobs.STUDIES[_name]), rich_help_panel=_question)(
+            _ON_DATA.get(_name) or studies.command(_name)
+        )
+app.command(rich_help_panel=TRUST)(repeat)
+app.command(rich_help_panel=TRUST)(scenarios)
+app.command(rich_help_panel=TRUST)(batch)
 app.command(rich_help_panel=_SHEETS)(workbooks)
 app.command(rich_help_panel=_SHEETS)(excel.doctor)
 app.add_typer(excel.app, name="excel", rich_help_panel=_SHEETS)

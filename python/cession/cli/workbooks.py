@@ -14,7 +14,7 @@ def workbooks(
     out: Annotated[Path, typer.Option(help="The folder to write them in.")] = Path("workbooks"),
     force: Annotated[bool, typer.Option("--force", help="Replace files already there.")] = False,
 ) -> None:
-    """Build the example workbooks, the blank template and the self-check."""
+    """Build the example workbooks, the template and the self-check."""
     from cession.books.examples import EXAMPLES, write_example
 
     paths = {name: out / f"{name}.xlsx" for name in EXAMPLES}

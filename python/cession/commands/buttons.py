@@ -3,20 +3,24 @@
 from cession import jobs, progress
 from cession.books.pages import result_page
 from cession.books.report import report_pages
-from cession.books.template import template_pages
+from cession.books.starts import STARTS, Start
+from cession.books.template import ANSWER, template_pages
 from cession.commands.host import Command, Host
 from cession.commands.workbook import add_pages, read_inputs
 from cession.errors import InputError, unknown
 from cession.studies.result import Result
-from cession.tables import Inputs, key
+from cession.tables import Inputs
 
 
-def _new_model(host: Host) -> str:
-    taken = {key(name) for name in host.sheet_names()}
-    missing = [page for page in template_pages() if key(page.name) not in taken]
-    if not missing:
-        return "This workbook already has a model's sheets. For another, start a new workbook."
-    return f"Added the sheets {', '.join(add_pages(host, missing))}. Start with Lines."
+def _new_model(name: str, start: Start) -> Command:
+    def run(host: Host) -> str:
+        if not (missing := template_pages(start, host.sheet_names())):
+            return "This workbook already has a model's sheets. For another, start a new workbook."
+        added = add_pages(host, missing)
+        where = f" The sheet {ANSWER} says what goes on each." * (ANSWER in added)
+        return f"Added the sheet{'s' * (len(added) > 1)} {', '.join(added)}.{where}"
+
+    return Command(name, f"New model: {start.label}", f"Start a model. {start.question}", run)
 
 
 def _optimize(host: Host) -> str:
@@ -79,7 +83,9 @@ def _message(result: Result, where: str) -> str:
 
 
 COMMANDS = (
-    Command("new_model", "New model", "Add the empty sheets of a model.", _new_model),
+    _new_model("new_model", STARTS["capital"]),
+    _new_model("new_renewal", STARTS["renewal"]),
+    _new_model("new_rating", STARTS["rating"]),
     Command("optimize", "Optimise", "Find the best treaty for the model.", _optimize),
     Command("renewal", "Renewal", "Find which of the quoted programmes to buy.", _renewal),
     Command("stress", "How sure?", "See whether the renewal's advice holds under stress.", _stress),

@@ -57,12 +57,17 @@ def write_example(
     """Save an example. `finish` is given the XlsxWriter workbook just before it closes."""
     if name not in EXAMPLES:
         raise unknown("example", name, EXAMPLES)
-    with writing(Path(path), EXAMPLES[name].title, dated=False) as writer:
+    save(EXAMPLES[name], Path(path), finish)
+
+
+def save(example: Example, path: Path, finish: Callable[[Any], None] | None = None) -> None:
+    """Save a workbook with the values of its formulas."""
+    with writing(path, example.title, dated=False) as writer:
         # Without the add-in, a recalculation would turn every stored value into #NAME?.
         writer.workbook.set_calc_mode("auto", _CURRENT_EXCEL)
         writer.workbook.calc_on_load = False
         book = Book(writer)
-        EXAMPLES[name].build(book)
+        example.build(book)
         book.finish()
         if finish:
             finish(writer.workbook)

@@ -137,7 +137,8 @@ def build(book: Book) -> None:
         return call("CREDIBILITY_BLEND", profile, claims, premiums, tower, settings, output)
 
     _blend(sheet, blend)
-    lines = book.sheet("Lines", [12, 17, 34, 54, 14, 14, 12]).array(blend("line"), "General")
+    forms = {"cap": WHOLE, "frequency": "0.000", "premium": WHOLE}
+    lines = book.sheet("Lines", [12, 17, 34, 54, 14, 14, 12]).array(blend("line"), forms)
     _prices(sheet, lambda output: call("TREATY_STATS", lines, tower, output))
     _experience(past, claims, premiums, tower, settings)
     _exposure(risks, profile, tower, premiums.column("premium").cell(len(_PREMIUMS) - 1))

@@ -127,13 +127,13 @@ def _add_vba(workbook: Any, python: str | None, *, addin: bool) -> None:
 
 
 def _add_buttons(writer: Writer) -> None:
-    sheet = writer.worksheet("Commands", {0: 22, 1: 70})
+    sheet = writer.worksheet("Commands", {0: 28, 1: 70})
     writer.put(sheet, 0, 0, "Commands", styles.TITLE)
     note = "Each reads the model's sheets as they stand, and writes only to new sheets."
     writer.put(sheet, 1, 0, note, styles.NOTE)
     for index, button in enumerate(buttons(addin=False)):
         row = 3 + 2 * index
-        looks = {"caption": button.label, "description": button.help, "width": 140, "height": 28}
+        looks = {"caption": button.label, "description": button.help, "width": 180, "height": 28}
         sheet.insert_button(row, 0, {"macro": button.macro, "x_offset": 6, **looks})
         writer.put(sheet, row, 1, button.help, Style())
 

@@ -11,7 +11,7 @@ import xlwings
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from cession import commands
-from cession.books.page import Area, Block, Choices, Drawing, Page
+from cession.books.page import Area, Block, Choices, Drawing, Live, Page, Style
 from cession.hosts.calls import explain
 from cession.hosts.excel.values import to_grid
 from cession.hosts.folders import reworded
@@ -31,6 +31,7 @@ _CHART_TYPES = {
 _DECIMAL, _THOUSANDS, _LIST = 2, 3, 4
 _VALIDATE_LIST, _ALERT_WARNING = 3, 2
 _CATEGORY_AXIS, _LABELS_LOW = 1, -4134
+_LINE_POINTS = 15
 
 _ON_WINDOWS = sys.platform == "win32"
 
@@ -149,6 +150,8 @@ def _draw(sheet: xlwings.Sheet, page: Page) -> None:
         _range(sheet, Area(0, column)).column_width = width
     for block in page.blocks:
         _write(sheet, block)
+    for live in page.formulas:
+        _enter(sheet, live)
     for choices in page.choices:
         _offer(sheet, choices)
     for drawing in page.drawings:
@@ -171,7 +174,18 @@ def _write(sheet: xlwings.Sheet, block: Block) -> None:
         + [None] * (width - len(row))
         for row in block.values
     ]
-    style = block.style
+    _style(cells, block.style)
+
+
+def _enter(sheet: xlwings.Sheet, live: Live) -> None:
+    cell = _range(sheet, Area(live.row, live.column))
+    cell.formula = live.text
+    _style(cell, live.style)
+    if live.lines > 1:
+        cell.row_height = _LINE_POINTS * live.lines
+
+
+def _style(cells: xlwings.Range, style: Style) -> None:
     # A new sheet is General already, and Excel in another language has its own word for that.
     if style.number_format != "General":
         _format(cells, style.number_format)

@@ -32,7 +32,7 @@ RESTATING_SETTINGS = (
     Setting("inception", "text", "The first day of the new cover, or its year for 1 January."),
     Setting("trend", "number", "The yearly growth of claim amounts, such as 4%."),
     Setting("exposure_trend", "number", "The yearly inflation of the premiums' base."),
-    Setting("cover_basis", "word", "The new cover's. The default is losses occurring.", BASES),
+    Setting("cover_basis", "word", "The new cover's basis. Default losses occurring.", BASES),
     Setting("date_order", "word", "How to read a date such as 3/4/2020.", ORDERS),
     IGNORE_COLUMNS,
 )

@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+_EXCEL = re.compile(r""""(?:[^"]|"")*"|(?P<sheet>'(?:[^']|'')*'|\w+)!|(?P<comma>,)""")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(E[-+]?\d+)?", re.IGNORECASE)
 _TEXT = re.compile(r'"((?:[^"]|"")*)"')
 
@@ -52,6 +53,15 @@ def linked(formula: str, names: Container[str]) -> str:
         return f"{SERVICE}.{name}(" if name in names else token[0]
 
     return _TOKEN.sub(link, formula)
+
+
+def from_excel(formula: str) -> str:
+    """A formula in Excel's spelling, with Calc's separators and references to sheets."""
+
+    def respell(token: re.Match[str]) -> str:
+        return f"${token['sheet']}." if token["sheet"] else ";" if token["comma"] else token[0]
+
+    return _EXCEL.sub(respell, formula)
 
 
 def literal(argument: str) -> float | str | None:

@@ -11,11 +11,14 @@ from com.sun.star.awt.FontWeight import BOLD
 from com.sun.star.lang import Locale
 from com.sun.star.sheet.TableValidationVisibility import UNSORTED
 
-from . import cells
+from . import cells, formulas
 from .charts import colour, draw_chart
+from .child import MANIFEST
 
 _ENGLISH = Locale("en", "US", "")
 _PAGE_STYLE = "Cession"
+_LINE_HEIGHT = 530
+"""In hundredths of a millimetre."""
 
 
 class Workbook:
@@ -80,6 +83,8 @@ class Workbook:
             sheet.Columns.getByIndex(int(column)).Width = round((7 * characters + 5) * 2540 / 96)
         for block in page["blocks"]:
             self._write(sheet, block)
+        for live in page["formulas"]:
+            self._enter(sheet, live)
         for choices in page["choices"]:
             _offer(_range(sheet, **choices["area"]), choices["options"])
         for drawing in page["drawings"]:
@@ -108,6 +113,14 @@ class Workbook:
             for across, value in enumerate(row):
                 if isinstance(value, bool):
                     target.getCellByPosition(across, down).NumberFormat = self._format("BOOLEAN")
+
+    def _enter(self, sheet: Any, live: dict[str, Any]) -> None:
+        cell = sheet.getCellByPosition(live["column"], live["row"])
+        ours = {*MANIFEST["functions"], MANIFEST["why"]}
+        cell.Formula = formulas.linked(formulas.from_excel(live["text"]), ours)
+        self._style(cell, live["style"])
+        if live["lines"] > 1:
+            sheet.Rows.getByIndex(live["row"]).Height = _LINE_HEIGHT * live["lines"]
 
     def _style(self, target: Any, style: dict[str, Any]) -> None:
         if style["number_format"] != "General":
