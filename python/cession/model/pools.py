@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cession.model import tilt
 from cession.model.sources import Source
@@ -15,6 +16,18 @@ _SPARE_CLAIMS = 1_000_000
 """The claims that a batch may draw just to reach that number."""
 
 
+class Part(NamedTuple):
+    """Some years that lean one way."""
+
+    years: int
+    count_lean: Lean
+    largest: Lean
+    others: float = 1.0
+    """How many times as often each of the other claims is in the top fifth. Less than 5."""
+    costly: bool = False
+    """Whether the largest event's secondary uncertainty leans too."""
+
+
 @dataclass(frozen=True)
 class Pool:
     """The make-up of the years that each batch draws for one source."""
@@ -22,8 +35,7 @@ class Pool:
     leaders: list[int]
     """The source's own lines whose sum is ranked, counted from 0."""
     plain: int
-    parts: list[tuple[int, Lean, Lean]]
-    """Each leaning part's years, and how it draws the count and the largest claim."""
+    parts: list[Part]
 
 
 def pool(
@@ -39,16 +51,19 @@ def pool(
     top = min(max(0.2, 10 * aim), 1.0)
     power = max(1.1 * math.log(top / aim), 3.0)
     far = max(math.log(top * busy / tilt.furthest(source.rise, level)) / 1.5, power)
-    return Pool(
-        [source.lines.index(line) for line in leaders],
-        plain,
-        [
-            (quarter, (busy, 1.0), (top, power)),
-            (quarter, (busy, 1.0), (top, far)),
-            (quarter, (busy * top, max(power - 1, 1.0)), (1.0, 1.5)),
-            (quarter, (busy * math.sqrt(top), power / 2), (math.sqrt(top), power / 2)),
-        ],
-    )
+    # This moves the number of large claims in a year by about two standard deviations.
+    others = 1 + min(4 / math.sqrt(source.mean + 1), 2.0)
+    root, costly = math.sqrt(top), bool(source.events)
+    parts = [
+        Part(quarter, (busy, 1.0), (top, far)),
+        Part(quarter, (busy, 1.0), (top, power), costly=costly),
+        Part(quarter, (busy * top, max(power - 1, 1.0)), (1.0, 1.5), others),
+        Part(quarter, (busy * root, power / 2), (root, power / 2), costly=costly),
+    ]
+    if source.is_light(1 - level):
+        parts[1] = Part(quarter, (busy * root, power / 2), (1.0, 1.5), others)
+        parts[3] = parts[3]._replace(others=(1 + others) / 2)
+    return Pool([source.lines.index(line) for line in leaders], plain, parts)
 
 
 def _chance_of_a_claim(source: Source) -> float:

@@ -80,6 +80,12 @@ class Source:
         one = self.size.inverse_survival(chance / self.mean)
         return math.hypot(one, Normal(0, 1).inverse_survival(chance) * self._usual_sd)
 
+    def is_light(self, chance: float) -> bool:
+        """Whether a year so bad comes more of many claims than of one."""
+        if chance >= self.mean:
+            return False
+        return self.size.inverse_survival(chance / self.mean) < 0.7 * self.rise(chance)
+
     @cached_property
     def _usual_sd(self) -> float:
         """The total's standard deviation, with no claim above a usual year's largest."""
@@ -127,8 +133,22 @@ def _sharing(tables: Mapping[int, EventRates]) -> Iterator[list[int]]:
         yield [line for line, own in zip(tables, group, strict=True) if own == label]
 
 
+def _as_claims(line: int, table: EventRates, wanted: Wanted | None) -> Source:
+    """With one line and no secondary uncertainty, an event is just a claim."""
+    rates = table.rate * (table.mean > 0)
+    frequency = float(rates.sum())
+    size = Discrete(table.mean, rates / frequency if frequency else None)
+    kept = frequency * size.survival(wanted.threshold) if wanted else 0.0
+    return Source((line,), frequency, frequency, size.engine_form(), [], wanted, kept, size)
+
+
 def _event_source(model: Model, tables: Mapping[int, EventRates], wanted: Wanted | None) -> Source:
-    events = np.unique(np.concatenate([table.event for table in tables.values()]))
+    if len(tables) == 1:
+        ((line, table),) = tables.items()
+        if table.sd is None or not table.sd.any():
+            return _as_claims(line, table, wanted)
+    events = np.sort(np.concatenate([table.event for table in tables.values()]))
+    events = events[np.append(True, events[1:] != events[:-1])]
     limits.within("events times lines", 3 * len(events) * len(tables), limits.VALUES)
     rates, holders = np.zeros(len(events)), np.full(len(events), -1)
     columns = np.zeros((len(tables), 3, len(events)))
@@ -156,11 +176,6 @@ def _event_source(model: Model, tables: Mapping[int, EventRates], wanted: Wanted
     chances = rates[order] / frequency if frequency else None
     size = Discrete(sizes[order], chances)
     kept = float(rates[means > wanted.threshold].sum()) if wanted else 0.0
-    if len(tables) == 1 and not columns[0, 1].any():
-        # With one line and no secondary uncertainty, an event is just a claim.
-        return Source(
-            tuple(tables), frequency, frequency, size.engine_form(), [], wanted, kept, size
-        )
     number = Discrete(np.arange(len(events)), chances).engine_form()
     by_line = [(own[0, order], own[1, order], own[2, order]) for own in columns]
     return Source(tuple(tables), frequency, frequency, number, by_line, wanted, kept, size)

@@ -43,7 +43,7 @@ struct Source<'py> {
 struct Pool {
     leaders: Vec<usize>,
     plain: usize,
-    parts: Vec<(usize, Leaning, Leaning)>,
+    parts: Vec<(usize, Leaning, Leaning, f64, bool)>,
 }
 
 type Leaning = (f64, f64);
@@ -52,7 +52,13 @@ impl Pool {
     /// Its mixture, and points of its own. The first two coordinates are the best spread.
     fn draws(&self, draws: &Draws, stream: Stream) -> cession_engine::Result<(Mixture, Points)> {
         let lean = |(top, power)| Lean { top, power };
-        let part = |&(years, count, top)| Part { years, count: lean(count), largest: lean(top) };
+        let part = |&(years, count, top, others, costly)| Part {
+            years,
+            count: lean(count),
+            largest: lean(top),
+            others,
+            costly,
+        };
         let mixture = Mixture::new(self.plain, self.parts.iter().map(part).collect())?;
         let points = Points::new(Sampling::named(&draws.sampling)?, 2, mixture.years(), stream)?;
         Ok((mixture, points))

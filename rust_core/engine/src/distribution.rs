@@ -154,6 +154,11 @@ impl Distribution {
                 }
             }
             Self::OfChance(OfChance::Mbbefd(law)) => law.transform(values, quick),
+            &Self::OfChance(ref law @ OfChance::GeneralizedPareto { shape, scale, minimum })
+                if quick && (0.1..=2.0).contains(&shape) =>
+            {
+                lognormal::pareto(values, [shape, scale, minimum], |rare| law.transform(rare));
+            }
             Self::OfChance(law) => law.transform(values),
             Self::Adjusted { base, shift, cap } => {
                 base.transform_chances(values, quick);
@@ -219,9 +224,7 @@ impl OfChance {
                 map(chances, move |chance| ln(power / chance).max(0.0) / (1.0 - power));
                 map(chances, move |log| (minimum * exp(log)).min(LARGEST));
             }
-            Self::Discrete { ref values, ref steps } => {
-                chances.iter_mut().for_each(|chance| *chance = values[steps.outcome(*chance)]);
-            }
+            Self::Discrete { ref values, ref steps } => steps.replace(chances, values),
             Self::Truncated { ref base, chance } => {
                 map(chances, move |each| inside(each * chance));
                 // Rounding must not take a loss below the threshold.

@@ -44,21 +44,25 @@ impl Curve {
 pub struct Steps {
     /// The chance of an outcome after each one. It falls to 0.
     beyond: Vec<f64>,
-    /// The outcome at each multiple of one part in `CELLS`.
-    guide: Box<[u32; CELLS + 2]>,
+    /// The outcome at each multiple of one part in `cells`.
+    guide: Vec<u32>,
+    /// So many that most hold one or two outcomes, and need no search.
+    cells: usize,
 }
-
-/// So many that most cells hold one outcome, and need no search.
-const CELLS: usize = 4096;
 
 impl Steps {
     pub fn new(beyond: Vec<f64>) -> Result<Self> {
         let falls = beyond.last() == Some(&0.0) && beyond.is_sorted_by(|a, b| a >= b);
         require(falls && beyond.len() < 1 << 31, "the chances of exceedance must fall to 0")?;
-        let guide = Box::new(std::array::from_fn(|cell| {
-            beyond.partition_point(|&each| each > cell as f64 / CELLS as f64) as u32
-        }));
-        Ok(Self { beyond, guide })
+        let cells = beyond.len().next_power_of_two().clamp(1 << 12, 1 << 17);
+        let mut outcome = beyond.len() - 1;
+        let at = |cell: usize| {
+            while outcome > 0 && beyond[outcome - 1] <= cell as f64 / cells as f64 {
+                outcome -= 1;
+            }
+            outcome as u32
+        };
+        Ok(Self { guide: (0..cells + 2).map(at).collect(), beyond, cells })
     }
 
     /// From each outcome's probability, to any scale.
@@ -91,10 +95,38 @@ impl Steps {
         );
     }
 
+    /// Replaces each chance with the value of its outcome.
+    ///
+    /// The first pass has no branch, so that many lookups wait for memory at once. It steps over a
+    /// few outcomes, and leaves the chances that need more for a search.
+    pub fn replace(&self, chances: &mut [f64], values: &[f64]) {
+        let mut left = [(0, 0.0); 256];
+        for run in chances.chunks_mut(left.len()) {
+            let mut count = 0;
+            for (place, chance) in run.iter_mut().enumerate() {
+                let mut outcome = self.guide[self.cell(*chance) + 1] as usize;
+                for _ in 0..2 {
+                    outcome += usize::from(self.beyond[outcome] > *chance);
+                }
+                left[count % 256] = (place, *chance);
+                count += usize::from(self.beyond[outcome] > *chance);
+                *chance = values[outcome];
+            }
+            for &(place, chance) in &left[..count] {
+                run[place] = values[self.outcome(chance)];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn cell(&self, chance: f64) -> usize {
+        ((chance * f64::from(self.cells as u32)) as u32 as usize).min(self.cells)
+    }
+
     /// The first outcome that is exceeded with at most this chance.
     #[inline(always)]
     pub fn outcome(&self, chance: f64) -> usize {
-        let cell = ((chance * CELLS as f64) as u32 as usize).min(CELLS);
+        let cell = self.cell(chance);
         let (low, high) = (self.guide[cell + 1] as usize, self.guide[cell] as usize);
         if low == high {
             return low;

@@ -1,7 +1,7 @@
-//! Lognormal claims in single precision, which is several times faster.
+//! Lognormal and Pareto claims in single precision, which is several times faster.
 //!
-//! A claim's relative error is under a millionth of 1 + sigma, far inside any sampling error.
-//! The rarest 1 in 500 at each end take the exact path.
+//! A claim's relative error is about a millionth, far inside any sampling error. The rarest take
+//! the exact path.
 
 use crate::simd::{positions, vectorized};
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
@@ -98,9 +98,61 @@ pub fn transform(chances: &mut [f64], mu: f64, sigma: f64, exact: impl Fn(&mut [
     }
 }
 
+/// The same for a generalised Pareto. Its error is a part of the claim plus scale over shape.
+pub fn pareto(chances: &mut [f64], [shape, scale, minimum]: [f64; 3], exact: impl Fn(&mut [f64])) {
+    let (slope, unit) = (-shape as f32, scale / shape);
+    let (mut places, mut rare) = (Vec::with_capacity(32), Vec::new());
+    vectorized(
+        #[inline(always)]
+        || {
+            positions(
+                chances,
+                #[inline(always)]
+                |chance| !(1e-4..=0.999).contains(&chance),
+                #[inline(always)]
+                |place| places.push(place),
+            );
+            rare.extend(places.iter().map(|&place| chances[place]));
+            let mut powers = [1f32; RUN];
+            for run in chances.chunks_mut(RUN) {
+                for (power, &chance) in powers.iter_mut().zip(&*run) {
+                    *power = chance as f32;
+                }
+                let powers = &mut powers[..run.len().next_multiple_of(64)];
+                for power in &mut *powers {
+                    *power = slope * log2(*power);
+                }
+                for power in &mut *powers {
+                    *power = exp2(*power);
+                }
+                for (claim, &power) in run.iter_mut().zip(&*powers) {
+                    *claim = (f64::from(power) - 1.0).mul_add(unit, minimum);
+                }
+            }
+        },
+    );
+    if !rare.is_empty() {
+        exact(&mut rare);
+        places.into_iter().zip(rare).for_each(|(place, claim)| chances[place] = claim);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use crate::distribution::Distribution;
+
+    #[test]
+    fn a_pareto_in_single_precision_keeps_its_bound() {
+        for shape in [0.1, 0.6, 2.0] {
+            let law = Distribution::named("generalized_pareto", &[shape, shape, 1.0]).unwrap();
+            let mut exact: Vec<f64> = (1..200_003).map(|k| f64::from(k) / 200_003.0).collect();
+            let mut quick = exact.clone();
+            law.transform_chances(&mut exact, false);
+            law.transform_chances(&mut quick, true);
+            let error = exact.iter().zip(&quick).map(|(a, b)| (b / a - 1.0).abs());
+            assert!(error.fold(0.0, f64::max) < 2e-6);
+        }
+    }
 
     #[test]
     fn single_precision_keeps_its_bound() {

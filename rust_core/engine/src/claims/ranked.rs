@@ -5,8 +5,8 @@
 //! bad years, since coarse ranks in the tail would weaken the dependence there. Batches share
 //! nothing, so their spread holds the errors of both the years and the copula.
 
-use super::kept::{Kept, zeros};
-use super::lean::Mixture;
+use super::kept::{Kept, counts_to_starts, zeros};
+use super::lean::{Leaning, Mixture};
 use super::years::{Block, Compound, Room, by_batch};
 use crate::error::{require, with_room};
 use crate::math::{normal_cdf, normal_quantile};
@@ -98,7 +98,7 @@ impl Ranked<'_> {
             while done < end {
                 let span = done..end.min(done + self.source.block());
                 let rows = pool.totals.chunks_mut(size).map(|row| &mut row[span.clone()]);
-                let lean = Some((self.mixture, part, &mut pool.weights[span.clone()]));
+                let lean = Some(Leaning::new(self.mixture, part, &mut pool.weights[span.clone()]));
                 let start = index * size + done;
                 let kept =
                     pool.block.run(self.source, start, lean, &mut Vec::from_iter(rows), control)?;
@@ -173,8 +173,55 @@ fn descending<I: Iterator<Item = f64>>(
     };
     keys.clear();
     keys.extend(values.zip(0..).map(key));
-    keys.sort_unstable();
+    sort(keys);
     move |key| (key.wrapping_sub(salt).wrapping_mul(GATHER) & PLACES) as usize
+}
+
+/// Two counting passes over the leading bits leave only short runs to be compared.
+fn sort(keys: &mut [u64]) {
+    const BITS: u32 = 11;
+    if keys.len() < 1 << (BITS - 1) {
+        return keys.sort_unstable();
+    }
+    let (least, most) = keys.iter().fold((u64::MAX, 0), |(a, b), &key| (a.min(key), b.max(key)));
+    let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(2 * BITS);
+    let leading = |key: u64| (key - least) >> shift;
+    let digit = |key: u64, pass: u32| (leading(key) >> (pass * BITS)) as usize % (1 << BITS);
+    let mut starts = [[0u32; 1 << BITS]; 2];
+    for &key in &*keys {
+        starts[0][digit(key, 0)] += 1;
+        starts[1][digit(key, 1)] += 1;
+    }
+    let mut pass = |pass: u32, from: &[u64], to: &mut [u64]| {
+        let starts = &mut starts[pass as usize];
+        counts_to_starts(starts);
+        for &key in from {
+            let next = &mut starts[digit(key, pass)];
+            to[*next as usize] = key;
+            *next += 1;
+        }
+    };
+    let mut spare = vec![0; keys.len()];
+    pass(0, keys, &mut spare);
+    pass(1, &spare, keys);
+    // Insertion is quickest where the runs are short, as they are unless many values tie.
+    const LONG: usize = 16;
+    let mut next = 1;
+    while next < keys.len() {
+        let (key, mut place) = (keys[next], next);
+        if keys.get(next + LONG).is_some_and(|&far| leading(far) == leading(keys[next - 1])) {
+            let start = keys[..next].partition_point(|&each| leading(each) < leading(key));
+            next += keys[next..].partition_point(|&each| leading(each) == leading(key));
+            keys[start..next].sort_unstable();
+            continue;
+        }
+        while place > 0 && keys[place - 1] > key {
+            keys[place] = keys[place - 1];
+            place -= 1;
+        }
+        keys[place] = key;
+        next += 1;
+    }
 }
 
 impl Pool {
@@ -206,7 +253,21 @@ impl Pool {
 
 #[cfg(test)]
 mod tests {
-    use super::descending;
+    use super::{descending, sort};
+    use crate::random::Stream;
+
+    #[test]
+    fn sorting_agrees_with_the_standard_library_whatever_ties() {
+        for (count, mask) in
+            [(5000, !0), (5000, 0xffff), (9000, 7 << 61 | 0xff), (3000, 511 << 55 | 9)]
+        {
+            let mut keys = Vec::from_iter((0..count).map(|k| Stream::new(1).bits(k) & mask));
+            let mut expected = keys.clone();
+            expected.sort_unstable();
+            sort(&mut keys);
+            assert_eq!(keys, expected);
+        }
+    }
 
     #[test]
     fn keys_fall_with_the_values_and_give_back_their_positions() {

@@ -8,7 +8,7 @@
 //! and each round spreads those over its years by a lattice.
 
 use super::kept::{Keep, Kept, NO_ROOM, counts_to_starts, zeros};
-use super::lean::{Mixture, Part};
+use super::lean::Leaning;
 use super::{Counts, Events};
 use crate::distribution::{Distribution, exp_m1, inside};
 use crate::error::require;
@@ -97,9 +97,6 @@ impl Room {
     }
 }
 
-/// A mixture, the part of it that a block belongs to, and the place for the block's weights.
-type Leaning<'a> = (&'a Mixture, Option<&'a Part>, &'a mut [f64]);
-
 /// Workings. A *slot* is a year's position once the years are sorted.
 #[derive(Default)]
 pub(super) struct Block {
@@ -145,15 +142,12 @@ impl Block {
             row.resize(rows[0].len(), 0.0);
             source.points.fill(source.axis + axis, start, row);
         }
+        if let Some(leaning) = &leaning {
+            leaning.years(&mut self.count_chances, &mut self.largest_chances);
+        }
         vectorized(
             #[inline(always)]
-            || {
-                if let Some((mixture, part, weights)) = leaning {
-                    let chances = [&mut self.count_chances[..], &mut self.largest_chances];
-                    mixture.apply(part, chances, weights);
-                }
-                self.rounds(source, start, rows, control)
-            },
+            || self.rounds(source, start, leaning, rows, control),
         )
     }
 
@@ -162,6 +156,7 @@ impl Block {
         &mut self,
         source: &Compound,
         start: usize,
+        mut leaning: Option<Leaning>,
         rows: &mut [&mut [f64]],
         control: &Control,
     ) -> Result<Kept> {
@@ -177,10 +172,13 @@ impl Block {
         for round in 0..self.counts[0] {
             control.check()?;
             self.spread(source, start, round, self.counts.partition_point(|&count| count > round));
-            self.draw(source, round);
+            self.draw(source, round, leaning.as_mut());
             if let Some(keep) = source.keep {
                 self.keep_round(keep, lines)?;
             }
+        }
+        if let Some(leaning) = &mut leaning {
+            leaning.weigh([&self.count_chances, &self.largest_chances], &self.years, &self.counts);
         }
         for (row, totals) in rows.iter_mut().zip(self.totals.chunks(size)) {
             self.years.iter().zip(totals).for_each(|(&year, &total)| row[year as usize] = total);
@@ -256,8 +254,11 @@ impl Block {
 
     /// One more claim for each slot that has a random number.
     #[inline(always)]
-    fn draw(&mut self, source: &Compound, round: u32) {
+    fn draw(&mut self, source: &Compound, round: u32, mut leaning: Option<&mut Leaning>) {
         let busy = self.uniforms.len();
+        if let Some(leaning) = &mut leaning {
+            leaning.round(round, &self.top_rounds, &mut self.uniforms);
+        }
         self.claims.resize(busy, 0.0);
         let tops = self.top_chances.iter().zip(&self.top_rounds);
         for ((chance, &bits), (&top, &when)) in self.claims.iter_mut().zip(&self.uniforms).zip(tops)
@@ -278,6 +279,13 @@ impl Block {
             for ((share, &event), stream) in shares.iter_mut().zip(&self.claims).zip(&self.streams)
             {
                 *share = events.loss(event as usize, || stream.fork(label));
+            }
+        }
+        if let Some(leaning) = leaning {
+            for slot in (0..busy).filter(|&slot| self.top_rounds[slot] == round) {
+                let (event, stream) =
+                    (self.claims[slot] as usize, self.streams[slot].fork(1 << 63));
+                leaning.event((slot, event), &source.events, &mut self.shares, stream);
             }
         }
         self.claims.fill(0.0);
