@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cession.errors import InputError
 from cession.model.checks import Floats
-from cession.tables.cells import Cell, clipped, mismatch
+from cession.tables.cells import Cell, clipped, mismatch, squash
 from cession.tables.grids import to_cell
 from cession.tables.numbers import ambiguous, decimal_mark, readings, to_number
 
@@ -88,6 +88,26 @@ class Column:
         table = np.zeros(len(self.texts) + 1)
         table[list(found)] = list(found.values())
         return np.where(self.codes > 0, table[self.codes], self.values)
+
+    def groups(
+        self, reader: Callable[[Cell], str], rows: Places
+    ) -> tuple[list[str], NDArray[np.int64]]:
+        """The distinct labels, with each text through a reader, and each row's place among them."""
+        texts = self.read(reader, rows)
+        numbers = np.unique(self.values[~np.isnan(self.values)])
+        labels = [*(f"{number:.15g}" for number in numbers.tolist()), *texts.values()]
+        distinct: dict[str, tuple[int, str]] = {}
+        keys = [*labels[: len(numbers)], *map(squash, texts.values())]
+        merged = [
+            distinct.setdefault(key, (len(distinct), label))[0]
+            for key, label in zip(keys, labels, strict=True)
+        ]
+        positions = np.searchsorted(numbers, self.values)
+        if texts:
+            after = np.zeros(len(self.texts) + 1, np.int64)
+            after[list(texts)] = np.arange(len(numbers), len(labels))
+            positions = np.where(self.codes > 0, after[self.codes], positions)
+        return [label for _, label in distinct.values()], np.array(merged, np.int64)[positions]
 
     def numbers(self, rows: Places, decimals: "Decimals", strict: bool = True) -> Floats:
         """Every cell as a number, with one decimal mark and one currency for all.

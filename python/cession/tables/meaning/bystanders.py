@@ -29,7 +29,7 @@ _NOT_LOSSES = {
 _ONE_IN = re.compile(r"(?i)1[ -]in[ -][\d,]+.*|(rp|rt) ?\d+|[\d,]+[ -]?(yrs?|years?)")
 _ONE_CLAIM = re.compile(r"(?i)claim[ _]?(amount|amt|size|cost)|severity")
 _PROFIT = re.compile(r"(?i)profit(?!.?comm)|p ?& ?l|(?<![a-z])pnl(?![a-z])")
-_STATUSES = ("status", "claimstatus")
+_KINDS = ({"status"}, {"type"})
 _FLAG = re.compile(r"(is)?(in|ex)clude[d]?(flag)?\??|use\??|(is)?(deleted|duplicate|void)\??")
 _SHARE = re.compile(r"(?i)share(?!d|s)|participation|signed.?line|anteil")
 
@@ -171,7 +171,8 @@ def _mind_other_rows(table: DataTable, loss: int) -> None:
     for at, _ in _unused(table):
         seen = {*map(squash, table.look(at).texts)}
         flag = bool(_FLAG.fullmatch(squash(table.headers[at])))
-        if not (flag or _not_losses(seen) or (seen and squash(table.headers[at]) in _STATUSES)):
+        status = seen and words(table.headers[at]) - {"claim", "payment"} in _KINDS
+        if not (flag or status or _not_losses(seen)):
             continue
         names, positions = table.groups(at, strict=False)
         paying = np.unique(positions[table.numbers(loss, strict=False) > 0])

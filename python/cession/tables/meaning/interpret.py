@@ -75,6 +75,8 @@ def _interpret(
     table: DataTable, requests: Sequence[Request], settings: Settings, only: bool
 ) -> Data:
     lone = len(requests) == 1
+    if table.is_empty:
+        table.load([0])  # which says why, before a column is found to be missing
     selection.find_line_column(table, requests)
     by_rows = has_events(table) or any(each.select for each in requests)
     if not by_rows and vendors.is_oasis(table):

@@ -39,7 +39,7 @@ def decide(table: DataTable, losses: list[int], years: int | None, own: bool) ->
     year = None if kind in ("scenarios", "events") else year_column(table, years, kind == "claims")
     rate = None if kind in ("scenarios", "claims") else _rate(table, year, kind == "events")
     if year is not None and rate is not None:
-        year, rate = _year_or_rate(table, year, rate)
+        year, rate = _year_or_rate(table, year, rate, years)
     if kind is None and rate is None:
         given = years if own else None
         if year is None:
@@ -175,8 +175,13 @@ def _is_doubtful(table: DataTable, year: int) -> bool:
     return table.clues[year].role == "date" or table.clues[year].rank >= Rank.VALUES
 
 
-def _year_or_rate(table: DataTable, year: int, rate: int) -> tuple[int | None, int | None]:
+def _year_or_rate(
+    table: DataTable, year: int, rate: int, years: int | None
+) -> tuple[int | None, int | None]:
     column, event = Years(table, year), table.role("event")
+    if years and column.span <= years and np.allclose(table.numbers(rate, False) * years, 1):
+        table.note(f"{table.name(rate)} is once in {years:,} years for each row, and is not used.")
+        return year, None
     if vendors.is_oasis(table) and not _is_doubtful(table, year):
         return year, None
     currency = table.role("currency", Rank.VALUES)

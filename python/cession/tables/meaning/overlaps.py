@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cession.tables.cells import Cell, squash
 from cession.tables.formats import dates
 from cession.tables.meaning import sums, vendors
 from cession.tables.meaning.conditions import Mask
+from cession.tables.meaning.names import words
 from cession.tables.meaning.repeats import combined, recurrences
 from cession.tables.meaning.statement import quoted
 from cession.tables.meaning.table import DataTable
@@ -19,6 +21,7 @@ from cession.tables.meaning.when import years_if_any
 
 _MOST_LABELS = 60
 _MOST_ORIGINS = 300
+_MOST_STACKED = 6
 _LABELS = ("line", "part", "view")
 _TIMES = ("year", "date", "view", "simulation")
 _OF_YEAR = re.compile(r"(?i)^q$|qtr|quart|trimest|half|semest|season|week|month")
@@ -44,9 +47,11 @@ def without_overlaps(table: DataTable, year: int | None, losses: Sequence[int]) 
                 table, key, values = table.where(keep), key[keep], values[keep]
             if year is not None and not named and not table.every("claim"):
                 _mind_views(table, at, key)
+    for at in dict.fromkeys([*labels, *table.every("view")]):
+        _mind_stacked(table, at, year)
     if year is not None and not named:
         if not table.every("claim"):
-            for at in (at for at in _candidates(table, ()) if _few_numbers(table, at)):
+            for at in (at for at in _candidates(table, ()) if _few_numbers(table, at, year)):
                 _mind_views(table, at, np.nan_to_num(years_if_any(table, year)).astype(np.int64))
             _mind_snapshots(table)
         _mind_copies(table, losses[0])
@@ -64,11 +69,12 @@ def _few_labels(table: DataTable, at: int) -> bool:
     return 0 < len(set(texts)) <= min(_MOST_LABELS, len(texts) - 1)
 
 
-def _few_numbers(table: DataTable, at: int) -> bool:
+def _few_numbers(table: DataTable, at: int, year: int) -> bool:
     """Whether it could number a few models or samples, and not the parts of a year."""
     look = table.look(at)
     few = look.whole and 1 < len(np.unique(look.numbers)) <= len(look.numbers) / 3
-    return few and not _OF_YEAR.search(table.headers[at])
+    pairs = [*zip(table.first_cells(year), table.first_cells(at), strict=False)]
+    return few and len({*pairs}) == len(pairs) and not _OF_YEAR.search(table.headers[at])
 
 
 def _mind_snapshots(table: DataTable) -> None:
@@ -133,6 +139,33 @@ def _mind_views(table: DataTable, at: int, years: Whole) -> None:
             f"each year has a row for each {name} ({', '.join(map(quoted, names[:6]))}), and they "
             f"are added. Under select, write {name} = {quoted(names[-1])} to take one, or "
             f"{name} = all to add."
+        )
+
+
+def _mind_stacked(table: DataTable, at: int, year: int | None) -> None:
+    """Two models' results, or the same rows on two bases, pasted one below the other."""
+    role, cells = table.clues[at].role if at in table.clues else None, table.first_cells(at)
+    # The first rows usually settle it, which saves a pass over a long file.
+    blocks = len([*groupby(cells)]) == len({*cells}) and not table.look(at).flat
+    if at in table.used or role not in (None, "view") or not blocks:
+        return
+    names, labels = table.groups(at, strict=False)
+    starts = np.flatnonzero(np.diff(labels)) + 1
+    if not 1 < len(names) == len(starts) + 1 or len(names) > min(_MOST_STACKED, len(labels) / 10):
+        return
+    models = "perspective" in words(table.headers[at])
+    if year is not None:
+        first, second, *_ = np.split(years_if_any(table, year), starts)
+        if not np.isin(first, second).any():
+            return
+        once = recurrences([labels, table.groups(year, strict=False)[1]]) is None
+        models |= np.array_equal(first, second) and not once and not table.every("event")
+    if models:
+        name = table.name(at)
+        table.warn(
+            f"the rows of every {name} ({', '.join(map(quoted, names))}) are added. If they are "
+            f"views of one loss, take one under select: {name} = {quoted(names[-1])}. If they are "
+            f"parts, select {name} = all."
         )
 
 

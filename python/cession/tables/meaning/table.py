@@ -1,7 +1,7 @@
 """A data table, opened: its columns by name or by role, and what has been made of it so far."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from itertools import chain
 from pathlib import Path
@@ -18,7 +18,7 @@ from cession.tables.formats.delimited import Delimited
 from cession.tables.formats.sources import open_source
 from cession.tables.formats.text import to_encoding
 from cession.tables.meaning import totals
-from cession.tables.meaning.headers import KNOWN, ROLES, find_header, forms, headers_of
+from cession.tables.meaning.headers import HEAD_ROWS, KNOWN, ROLES, find_header, forms, headers_of
 from cession.tables.meaning.names import Clue, Rank, clues
 from cession.tables.meaning.statement import (
     Condition,
@@ -69,6 +69,8 @@ class DataTable:
         self._sample = sample
         self._looks: dict[int, Look] = {}
         self.clues = self._clues()
+        if self._look_further():
+            self.clues = self._clues()
         self._block = Block({}, np.empty(0, np.uint32), np.empty(0, np.uint32))
         self._addends: dict[int, list[int]] = {}
         self._later: dict[int, Block] = {}
@@ -115,6 +117,27 @@ class DataTable:
             if (clue := clue_of(header, self.look(at))) and clue.role not in taken
         }
         return found | stated
+
+    def _look_further(self) -> bool:
+        """A column may be blank in its first rows, or be sorted so that they are all the same."""
+
+        def unsettled(at: int) -> bool:
+            clue, look = self.clues.get(at), self.look(at)
+            if not self.headers[at] or not look.flat or self.named(at):
+                return False
+            return clue is None or clue.role == "view" or (look.empty and clue.rank > Rank.USUAL)
+
+        # Oasis's columns are all known.
+        open_ended = self._is_long() and self.role("summary") is None
+        wanted = [*filter(unsettled, range(len(self.headers)))] if open_ended else []
+        # A fault in the file is reported when its losses are read.
+        with suppress(InputError):
+            columns = self._source.read(self._top, wanted, self._mark).columns if wanted else {}
+            looks = {at: Look.across(columns[at]) for at in wanted}
+            self._looks |= {
+                at: look for at, look in looks.items() if not look.flat or self.look(at).empty
+            }
+        return bool(wanted)
 
     @contextmanager
     def place(self, column: int | None = None) -> Iterator[None]:
@@ -251,6 +274,14 @@ class DataTable:
         return self._block.rows
 
     @property
+    def is_empty(self) -> bool:
+        """Whether it has only a header."""
+        return not self._sample and not self._is_long()
+
+    def _is_long(self) -> bool:
+        return len(self._source.sample(self._top)) + self._top + 1 >= HEAD_ROWS
+
+    @property
     def labelled(self) -> NDArray[np.bool_]:
         """Which rows have a label such as Total, in any column."""
         marks = np.zeros(len(self.rows), bool)
@@ -301,7 +332,11 @@ class DataTable:
             decimals = Decimals(self._mark, shown, self._source.commas)
             values = self.column(at).numbers(self.rows, decimals, strict)
         for other in self._addends.get(at, ()):
-            values = values + self.numbers(other, strict)
+            # A closed claim has no reserve.
+            values, filled = values.copy(), ~self.column(other).blanks()
+            values[filled] += self.where(filled).numbers(other, strict)
+            if not filled.all():
+                self.note(f"A blank {self.name(other)} adds nothing to the loss.")
         return values
 
     def add(self, at: int, others: list[int]) -> None:
@@ -333,21 +368,7 @@ class DataTable:
         """
         column = self.column(at)
         with self.place(at):
-            texts = column.read(_label if strict else _any_label, self.rows)
-        numbers = np.unique(column.values[~np.isnan(column.values)])
-        labels = [*(f"{number:.15g}" for number in numbers.tolist()), *texts.values()]
-        distinct: dict[str, tuple[int, str]] = {}
-        keys = [*labels[: len(numbers)], *map(squash, texts.values())]
-        merged = [
-            distinct.setdefault(key, (len(distinct), label))[0]
-            for key, label in zip(keys, labels, strict=True)
-        ]
-        positions = np.searchsorted(numbers, column.values)
-        if texts:
-            after = np.zeros(len(column.texts) + 1, np.int64)
-            after[list(texts)] = np.arange(len(numbers), len(labels))
-            positions = np.where(column.codes > 0, after[column.codes], positions)
-        return [label for _, label in distinct.values()], np.array(merged, np.int64)[positions]
+            return column.groups(_label if strict else _any_label, self.rows)
 
 
 def stated_in(settings: Settings, strict: bool = True) -> Statement:

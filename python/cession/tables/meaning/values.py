@@ -9,7 +9,9 @@ import numpy as np
 from cession.model.checks import Floats
 from cession.tables.cells import Cell, is_blank, squash
 from cession.tables.formats import dates
+from cession.tables.formats.columns import Column
 from cession.tables.meaning import names
+from cession.tables.meaning.headers import HEAD_ROWS
 from cession.tables.meaning.names import Clue, Rank
 from cession.tables.meaning.units import currency_of, scale_of
 from cession.tables.numbers import readings
@@ -63,6 +65,18 @@ class Look:
             elif dates.written(cell):
                 count += 1
         return cls(np.array(numbers), count, tuple(texts))
+
+    @classmethod
+    def across(cls, column: Column) -> "Look":
+        """The look of a whole column: its first cells, some from all along it, and its texts."""
+        filled = np.flatnonzero(~column.blanks())
+        rows = np.union1d(filled[:20], filled[:: len(filled) // HEAD_ROWS + 1])
+        return cls.of([*map(column.cell, rows.tolist()), *column.texts[:20]])
+
+    @property
+    def flat(self) -> bool:
+        """Whether they are all the same, or there are none."""
+        return len({*self.numbers.tolist(), *self.texts}) < 2 and not self.dates
 
     @property
     def empty(self) -> bool:

@@ -48,7 +48,12 @@ def evenly_spaced(values: Floats) -> bool:
 def refuse_results(table: DataTable, dated: bool) -> None:
     """Refuse a catastrophe model's table that holds neither years nor rates."""
     ranks = [] if dated else [*table.every("return_period"), *table.every("exceedance")]
-    if table.role("quantile") is not None and (dated or not _only_ranks(table, "quantile")):
+    if (at := table.role("quantile")) is not None and dated and not is_oasis(table):
+        # A year table may say at which quantile each event's loss was drawn.
+        drawn = table.look(at).numbers
+        if len(np.unique(drawn)) > max(0.9 * len(drawn), 20):
+            return
+    if at is not None and (dated or not _only_ranks(table, "quantile")):
         cause = "is a table of quantiles, whose rows are not losses to add"
     elif dated:
         return
