@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from cession import CessionWarning, InputError, jobs
-from cession.tables import Inputs
+from cession.tables import MODEL_SETTINGS, Inputs, Settings
+from cession.tables.claims import read_claims
 from table_reading import loss_of, table, written
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -103,6 +104,12 @@ def test_refusals(data, message):
 def test_doubts_about_claims(data, message):
     with pytest.warns(CessionWarning, match=message):
         loss_of(data, years=3)
+
+
+def test_a_fit_doubts_the_same_rows():
+    data = {"Status": ["Open", "Void"] * 10, "Loss": np.geomspace(10, 900, 20)}
+    with pytest.warns(CessionWarning, match="Status <> Void"):
+        assert len(read_claims(Inputs(data=data), Settings({}, MODEL_SETTINGS))) == 20
 
 
 def test_the_remedy_for_rows_that_are_no_losses():

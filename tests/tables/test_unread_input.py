@@ -97,7 +97,7 @@ def test_rows_of_statistics_are_not_losses(labels, on_top, tmp_path):
 @pytest.mark.parametrize("term", [{"attachment": "110%"}, {"limit": "1 to 9%"}, {"premium": "12%"}])
 def test_an_amount_is_not_a_percentage(term):
     with pytest.raises(InputError, match=f"column {next(iter(term))}: is an amount"):
-        read_treaties([{"type": "stop loss", "attachment": 5} | term])
+        read_treaties([{"type": "excess", "attachment": 5} | term])
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_an_amount_is_not_a_percentage(term):
         (Inputs(LINES, settings={"level": 0.005}), "the level is 0.995"),
         (Inputs(TWO[:1], data={"A": [-1, -5]}), "A has only gains"),
         (Inputs(TWO[:1], data={"A": [1, 5], "Wieght": [1, 2]}), "To use Wieght, call it weight"),
-        (Inputs(TWO[:1], data={"A": [10, 1e9], "rate": [0.1, 1e-7]}), "99% of the expected loss"),
+        (Inputs(TWO[:1], data={"A": [10, 1e15], "rate": [0.1, 1e-13]}), "99% of the expected loss"),
     ],
 )
 def test_a_likely_slip_gets_a_warning(inputs, message):

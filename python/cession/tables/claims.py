@@ -13,7 +13,7 @@ from cession.tables.cells import Cell
 from cession.tables.formats.columns import Column, Decimals, Places
 from cession.tables.grids import as_grid, named_columns, raw_rows
 from cession.tables.inputs import Inputs
-from cession.tables.meaning import totals, vendors
+from cession.tables.meaning import bystanders, totals, vendors
 from cession.tables.meaning.interpret import unit_of
 from cession.tables.meaning.names import Rank, words
 from cession.tables.meaning.record import record
@@ -118,6 +118,7 @@ def _rows(
             np.zeros(len(table.rows), np.int64) if year is None else table.groups(year, False)[1]
         )
         check_claims(table, years, can_add=False)
+        bystanders.mind_rows(table, at)
     return table, at
 
 

@@ -146,15 +146,8 @@ def mind_claims(table: DataTable, loss: int, year: int) -> None:
             f"each row is taken as one claim, although {name} is above 1. That matters to a "
             f"treaty on each claim. If it is right, write ignore = {name} under columns."
         )
-    _mind_other_rows(table, loss)
+    mind_rows(table, loss)
     values = table.numbers(loss, strict=False)
-    largest = np.nanmax(values, initial=0)
-    nines = largest >= 999_999 and set(f"{largest:.0f}") == {"9"}
-    if nines and largest > 20 * np.max(values, where=values < largest, initial=0):
-        table.warn(
-            f"{header} is {largest:,.0f} in row {table.rows[np.nanargmax(values)]}, which is "
-            "taken as a loss. If it stands for an unknown amount, correct it."
-        )
     periods = table.look(year).numbers
     usual = len(table.rows) == len(periods) > 3 and np.isin(periods, _RETURN_PERIODS).all()
     if usual and np.diff(np.sort(periods)).all() and _rises(values[np.argsort(periods)]):
@@ -164,6 +157,19 @@ def mind_claims(table: DataTable, loss: int, year: int) -> None:
         )
     if "exceedance" in own and _rises(values):
         table.warn(f"{header} looks like a running total, but each row is taken as a loss.")
+
+
+def mind_rows(table: DataTable, loss: int) -> None:
+    """Doubt rows that may be no losses at all."""
+    _mind_other_rows(table, loss)
+    values = table.numbers(loss, strict=False)
+    largest = np.nanmax(values, initial=0)
+    nines = largest >= 999_999 and set(f"{largest:.0f}") == {"9"}
+    if nines and largest > 20 * np.max(values, where=values < largest, initial=0):
+        table.warn(
+            f"{table.name(loss)} is {largest:,.0f} in row {table.rows[np.nanargmax(values)]}, which is "
+            "taken as a loss. If it stands for an unknown amount, correct it."
+        )
 
 
 def _mind_other_rows(table: DataTable, loss: int) -> None:
