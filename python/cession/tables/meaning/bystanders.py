@@ -167,8 +167,8 @@ def mind_rows(table: DataTable, loss: int) -> None:
     nines = largest >= 999_999 and set(f"{largest:.0f}") == {"9"}
     if nines and largest > 20 * np.max(values, where=values < largest, initial=0):
         table.warn(
-            f"{table.name(loss)} is {largest:,.0f} in row {table.rows[np.nanargmax(values)]}, which is "
-            "taken as a loss. If it stands for an unknown amount, correct it."
+            f"{table.name(loss)} is {largest:,.0f} in row {table.rows[np.nanargmax(values)]}, "
+            "which is taken as a loss. If it stands for an unknown amount, correct it."
         )
 
 
