@@ -1,6 +1,7 @@
 """The starting points of a new model, its guide, and a range that misses part of its grid."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -68,7 +69,7 @@ def test_no_made_up_figure_joins_a_users_own_tables(name):
 def test_the_guide_has_every_column_distribution_and_setting_in_a_group():
     page = guide_page(["Lines", "Treaties"])
     cells = [str(x) for block in page.blocks for row in block.values for x in row]
-    words = {word for cell in cells for word in cell.replace(",", " ").split()} | {*cells}
+    words = {word for cell in cells for word in re.findall(r"\w+", cell)} | {*cells}
     assert {*LINE_COLUMNS, *TREATY_COLUMNS, *DISTRIBUTIONS} <= words
     assert {setting.name for setting in jobs.known_settings()} <= words
 
