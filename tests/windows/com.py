@@ -4,7 +4,6 @@ pywin32 would choose the types itself, so it is only on the server's side.
 """
 
 import ctypes
-import os
 import struct
 import sys
 import time
@@ -14,8 +13,8 @@ from pathlib import Path
 
 from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBACurrency, VBADate, VBAErrorValue
 
-from cession.hosts.excel import launch
-from cession.hosts.excel.client import Variant, activate
+from cession.hosts.excel import client
+from cession.hosts.excel.client import Variant
 
 _I4, _R8, _CY, _DATE, _BSTR, _ERROR, _BOOL, _VARIANT = 3, 5, 6, 7, 8, 10, 11, 12
 _ARRAY, _BY_REFERENCE = 0x2000, 0x4000
@@ -145,9 +144,8 @@ def this_dll():
 
 def start(command=None):
     """This Python's server, started by the VBA's command or by another."""
-    os.environ[launch.PYTHON] = sys.executable
-    usual = f'"{os.environ["SYSTEMROOT"]}{launch.SHELL}" {launch.COMMANDS["SERVE"].format(0)}'
-    found = activate(ctypes.WinDLL(this_dll()), command or usual)
+    dll = this_dll()
+    found = client.activate(ctypes.WinDLL(dll), command) if command else client.start(dll)
     if isinstance(found, str):
         raise ComFailure(found)
     return Server(found)

@@ -39,6 +39,9 @@ class _Automation(VBAObject):
             return found.removesuffix("\0")
         return _Automation(found) if hasattr(found, "_oleobj_") else to_vba(found)
 
+    def vba_set(self, name, value, *_, **__):
+        setattr(self._target, name, value)
+
 
 class _Python(VBAObject):
     def __init__(self, excel, server):
@@ -90,7 +93,7 @@ class RealExcel(Excel):
     ADAPTATIONS = (
         (r"\bStrPtr\(", "("),
         (r"\b(LoadLibraryW|SetEnvironmentVariableW|Environ)\(", r'CreateObject("Windows").\g<0>'),
-        (r"(?s)XLPyDLLActivateAuto(\(result, ShellCommand.*)", rf"Activated\1{_ACTIVATED}"),
+        (r"(?s)XLPyDLLActivateAuto(\(result, Replace.*)", rf"Activated\1{_ACTIVATED}"),
     )
 
     def __init__(self, path, monkeypatch, code=None):

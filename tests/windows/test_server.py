@@ -31,6 +31,8 @@ def folder(tmp_path_factory):
     folder.mkdir()
     for name in _PLANTED:
         (folder / f"{name}.py").write_text("open(__file__ + '.ran', 'w').close()")
+    for name in ("python.exe", "cmd.exe"):
+        (folder / name).write_text("This would not start.")
     (folder / "cession.conf").write_text('"INTERPRETER_WIN","C:\\absent\\python.exe"\n')
     write_workbook(folder / "check.xlsm", example="self_check")
     return folder
@@ -97,11 +99,14 @@ def test_a_server_that_dies_is_replaced_and_given_its_tables_again(excel):
     assert excel.starts == 2
 
 
-def test_a_python_starts_from_a_path_of_any_letters(excel, tmp_path):
+def test_a_python_starts_from_a_path_of_any_letters(excel, folder, tmp_path, monkeypatch):
     python = environment(tmp_path / "王 Ж R&D ^(1)!", packages=True)
+    monkeypatch.setenv("TEMP", str(Path(python).parent))
     excel.put("B1", [[python]], "cession.conf")
     assert excel.enter("=TVAR({1;2;3;4},0.5)") == 3.5, excel.why()
     excel.in_server(f"import sys; assert sys.executable == {python!a}")
+    excel.in_server("import os; assert os.path.isdir(os.environ['TEMP'])")
+    assert Path.cwd() == folder
     excel.stop_server()
 
 
@@ -135,7 +140,7 @@ def test_a_button_starts_python_which_runs_no_file_beside_the_workbook(excel, tm
     excel.put("B1", [[python]], "cession.conf")
     excel.supply(excel.app.workbook, Name=lambda _: "Zoë & %PATH%.xlsm")
     excel.app.run("CessionOptimize")
-    asked = ["press", "optimize", "--wb=Zoë & %PATH%.xlsm", "--from_xl=1", "--hwnd=1"]
+    asked = ["press", "optimize", "--hwnd=1", "--wb=Zoë & %PATH%.xlsm", "--from_xl=1"]
     assert excel.app.dialogs[-1][1] == f"Python failed. {asked!a} Run 'cession doctor'."
 
 

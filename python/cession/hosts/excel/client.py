@@ -2,8 +2,8 @@
 
 import ctypes
 import importlib
-import os
 import sys
+from contextlib import chdir
 from pathlib import Path
 from typing import Any, cast
 
@@ -36,13 +36,17 @@ def activate(dll: ctypes.CDLL, command: str) -> int | str:
     return ctypes.wstring_at(result.pointer) if result.kind == _VT_BSTR else "The DLL failed."
 
 
+def start(dll: str) -> int | str:
+    """Activate this Python's server."""
+    python = Path(sys.executable)
+    with chdir(python.parent):
+        command = launch.COMMANDS["SERVE"].format(f".\\{python.name}", 0)
+        return activate(cast("Any", ctypes).WinDLL(dll), command)
+
+
 def main(dll: str) -> None:
     """Print the TVaR at 80% of the numbers 1 to 10, as this Python's server gives it."""
-    os.environ[launch.PYTHON] = sys.executable
-    shell = Path(os.environ["SYSTEMROOT"] + launch.SHELL)
-    found = activate(
-        cast("Any", ctypes).WinDLL(dll), f'"{shell}" {launch.COMMANDS["SERVE"].format(0)}'
-    )
+    found = start(dll)
     if isinstance(found, str):
         sys.exit(found.splitlines()[0])
     com = importlib.import_module("pythoncom")

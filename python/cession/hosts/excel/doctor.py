@@ -161,7 +161,7 @@ def _server() -> Finding:
     if ran and abs(float(said) - _KNOWN_ANSWER) < 1e-9:
         return Finding("Server", "ok", "A call through the DLL and COM gives a known TVaR.")
     detail = f"A TVaR of {_KNOWN_ANSWER} came out as {said}." if ran else said
-    remedy = f"Ask whether a policy stops cmd.exe or this Python. If none does: {_reinstall()}"
+    remedy = f"Ask whether a policy stops this Python or COM. If none does: {_reinstall()}"
     return Finding("Server", "fault", detail, remedy)
 
 

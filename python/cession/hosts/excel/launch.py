@@ -1,7 +1,7 @@
 """How Excel for Windows starts Python. The VBA and the doctor both use these commands.
 
-A path or a name reaches a command in an environment variable. The DLL takes only the letters of
-the system's code page, and cmd.exe would act on an & or a % in the command itself.
+No command holds a path or a workbook's name. The DLL takes only the letters of the system's code
+page, so it is run from Python's folder. cmd.exe would act on an & or a %, so it is given variables.
 """
 
 START = "from cession.hosts.excel.start import load_xlwings;load_xlwings();"
@@ -14,15 +14,17 @@ LOG = "CESSION_LOG"
 SHELL = r"\System32\cmd.exe"
 """Under SystemRoot. By its name alone, it would be looked for in Excel's working folder first."""
 
-# /D runs no AutoRun command. /C ends with Python, which is how the DLL learns of a failure.
 # -E and -P keep PYTHONPATH and the working folder off the import path.
-_PYTHON = f'/D /V:OFF /S /C "cd /D "%SystemRoot%" & "%{PYTHON}%" -E -P -m cession.hosts.excel'
+_PROGRAM = "-E -P -m cession.hosts.excel"
+# /D runs no AutoRun command, and /V:OFF leaves a ! alone.
+_LOGGED = f'/D /V:OFF /S /C "cd /D "%SystemRoot%" & "%{PYTHON}%" {_PROGRAM} {{}} 2>"%{LOG}%""'
 
 COMMANDS = {
-    # The DLL keeps one server for each command, so {0} is a mark that differs with the Python.
-    "SERVE": f'{_PYTHON} serve $(CLSID) {{0}}"',
+    # With no shell between them, the DLL sees Python end if it fails. The DLL keeps one server for
+    # each command, so {1} is a mark that differs with the Python.
+    "SERVE": f'"{{0}}" {_PROGRAM} serve $(CLSID) {{1}}',
     # The DLL does not pass on what Python said as it failed, so the VBA runs this to hear it.
-    "LOAD": f'{_PYTHON} load 2>"%{LOG}%""',
-    "PRESS": f'{_PYTHON} press {{0}} "--wb=%{BOOK}%" --from_xl=1 --hwnd={{1}} 2>"%{LOG}%""',
+    "LOAD": _LOGGED.format("load"),
+    "PRESS": _LOGGED.format("press {0} --hwnd={1}"),
 }
-"""The shell's arguments for each purpose."""
+"""The DLL's command, and the shell's arguments for the other two."""

@@ -12,20 +12,44 @@ Private Const LONGEST_REASON As Long = 300
 
 ' The server, or else Nothing and the cause.
 Public Function StartedServer(ByRef cause As String) As Object
-    Dim python As String, result As Variant
+    Dim python As String, program As String, earlier As String, result As Variant, code As Long
     On Error GoTo failed
     python = ChosenPython()
     LoadDll python
-    If XLPyDLLActivateAuto(result, ShellCommand(Replace(SERVE_COMMAND, "{0}", Mark(python))), 1) = 0 Then
+    ' The DLL's command cannot hold every letter of a path, but the working folder can.
+    earlier = WScript.CurrentDirectory
+    If InStr(python, "\") = 0 Then
+        program = python
+        MoveTo Environ("SystemRoot")
+    Else
+        program = "." & Mid$(python, InStrRev(python, "\"))
+        MoveTo Left$(python, InStrRev(python, "\"))
+    End If
+    code = XLPyDLLActivateAuto(result, Replace(Replace(SERVE_COMMAND, "{1}", Mark(python)), "{0}", program), 1)
+    MoveBack earlier
+    If code = 0 Then
         Set StartedServer = result
     Else
         cause = Complaint(LOAD_COMMAND)
-        If cause = "" Then cause = Left$(result, LONGEST_REASON)
+        If cause = "" Then cause = Split(result, vbLf)(0)
     End If
     Exit Function
 failed:
     cause = Err.Description
+    MoveBack earlier
 End Function
+
+Private Sub MoveTo(ByVal folder As String)
+    Dim shellObject As Object
+    Set shellObject = WScript()
+    shellObject.CurrentDirectory = folder
+End Sub
+
+' The folder may have gone, and that is no reason to fail.
+Private Sub MoveBack(ByVal folder As String)
+    On Error Resume Next
+    If folder <> "" Then MoveTo folder
+End Sub
 
 Public Sub PressInPython(ByVal commandName As String)
     #If Mac Then
@@ -83,7 +107,7 @@ Private Function Complaint(ByVal arguments As String) As String
     Set files = Disk()
     logFile = files.BuildPath(files.GetSpecialFolder(TEMPORARY_FOLDER).Path, "cession-" & Application.Hwnd & ".log")
     SetVariable LOG_VARIABLE, logFile
-    code = WScript.Run(ShellCommand(arguments), HIDDEN_WINDOW, True)
+    code = WScript.Run("""" & Environ("SystemRoot") & SHELL_PROGRAM & """ " & arguments, HIDDEN_WINDOW, True)
     If code <> 0 Then Complaint = "It ended with the code " & code & "."
     If Not files.FileExists(logFile) Then Exit Function
     Set stream = files.OpenTextFile(logFile)
@@ -93,10 +117,6 @@ Private Function Complaint(ByVal arguments As String) As String
     Loop
     stream.Close
     files.DeleteFile logFile
-End Function
-
-Private Function ShellCommand(ByVal arguments As String) As String
-    ShellCommand = """" & Environ("SystemRoot") & SHELL_PROGRAM & """ " & arguments
 End Function
 
 Private Sub SetVariable(ByVal variable As String, ByVal text As String)
