@@ -80,7 +80,9 @@ class _Windows(VBAObject):
     def Activate(self, command):
         self.excel.starts += 1
         found = activate(ctypes.WinDLL("", handle=self.excel.handles[-1]), command)
-        if not isinstance(found, str):
+        if isinstance(found, str):
+            self.excel.refusal = found
+        else:
             self.excel.pythons.append(found := _Python(self.excel, Server(found)))
         array = to_vba([""])
         array.items[0] = found
@@ -98,7 +100,7 @@ class RealExcel(Excel):
 
     def __init__(self, path, monkeypatch, code=None):
         super().__init__(path, monkeypatch, code)
-        self.starts, self.handles = 0, []
+        self.starts, self.handles, self.refusal = 0, [], ""
 
     def _create(self, name):
         if name == "Windows":

@@ -55,7 +55,6 @@ def run(script, *arguments, code=0):
         stderr=subprocess.STDOUT,
         text=True,
         errors="replace",
-        timeout=900,
     )
     assert done.returncode == code, done.stdout
     return done.stdout

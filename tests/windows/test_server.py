@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 import venv
 from pathlib import Path
 
@@ -112,10 +111,9 @@ def test_a_python_starts_from_a_path_of_any_letters(excel, folder, tmp_path, mon
 
 def test_a_python_that_cannot_start_says_why_and_is_tried_once(excel, tmp_path):
     excel.put("B1", [[environment(tmp_path / "bare", packages=False)]], "cession.conf")
-    start = time.monotonic()
     assert [excel.enter("=TVAR(1,0.5)", f"Z{row}") for row in (1, 2, 3)] == [VALUE] * 3
-    # Not a target for speed: if the DLL misses Python's end, it waits for two minutes.
-    assert time.monotonic() - start < 60
+    # Had the DLL missed Python's end, it would have waited two minutes, and given another reason.
+    assert "Python process exited" in excel.refusal
     assert "No module named 'cession'" in excel.why()
     assert excel.starts == 1
     assert not list(Path(os.environ["TEMP"]).glob("cession-*.log"))
@@ -164,7 +162,7 @@ def test_a_workbook_with_xlwings_own_vba_is_answered_and_runs_no_file_beside_it(
 
 def test_the_doctor_makes_a_real_call():
     command = [sys.executable, "-m", "cession", "doctor"]
-    run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=300)
+    run = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
     assert b"ok     Server" in run.stdout, run.stdout + run.stderr
 
 

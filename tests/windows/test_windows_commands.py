@@ -28,7 +28,6 @@ def cession(folder):
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=300,
         )
         assert done.returncode == code, done.stderr
         assert "Traceback" not in done.stderr

@@ -11,7 +11,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
-from tools.windows.steps import HOME, ROOT, once, own_python, remove, run
+from tools.windows.steps import HOME, ROOT, once, own_python, patiently, remove, run
 from tools.windows.wine import LIBRARIES, MINGW, from_conda, windows_python
 
 TARGET = "x86_64-pc-windows-msvc"
@@ -27,7 +27,8 @@ def build_wheel() -> Path:
     engine, folder = _engine(), HOME / "wheel"
     remove(folder)
     folder.mkdir()
-    run(own_python(), "-m", "maturin", "pep517", "write-dist-info", "--metadata-directory", folder)
+    describe = (own_python(), "-m", "maturin", "pep517", "write-dist-info")
+    patiently(lambda: run(*describe, "--metadata-directory", folder))
     (info,) = folder.glob("*.dist-info")
     parts = {"cession/_engine.pyd": engine.read_bytes()}
     for root, top in ((ROOT / "python", "cession"), (folder, info.name)):
@@ -75,7 +76,9 @@ def _engine() -> Path:
         "PYO3_PYTHON": str(own_python()),
     }
     command = ("cargo", "build", "--release", "--target", TARGET, "--package", "cession-bindings")
-    run(*command, folder=_sources(), environment=environment)
+    sources = _sources()
+    patiently(lambda: run("cargo", "fetch", "--target", TARGET, folder=sources))
+    run(*command, folder=sources, environment=environment)
     return HOME / "target" / TARGET / "release" / "_engine.dll"
 
 

@@ -9,7 +9,7 @@ from email import message_from_string
 from pathlib import Path
 from typing import NamedTuple
 
-from tools.windows.steps import ROOT, run
+from tools.windows.steps import ROOT, patiently, run
 
 _FILE = re.compile(r"licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 _NOT_CARRIED = (
@@ -83,6 +83,7 @@ def _packages(site: Path) -> Iterator[Part]:
 def _crates() -> Iterator[Part]:
     """The Rust libraries that are compiled into the engine, and Rust's own."""
     target = "x86_64-pc-windows-msvc"
+    patiently(lambda: run("cargo", "fetch", "--target", target))
     found = json.loads(run("cargo", "metadata", "--format-version=1", "--filter-platform", target))
     packages = {each["id"]: each for each in found["packages"]}
     needs = {node["id"]: node["deps"] for node in found["resolve"]["nodes"]}

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from tools.windows.steps import own_python, remove, run
+from tools.windows.steps import own_python, patiently, remove, run
 
 # pip judges a requirement's markers by the system that it runs on.
 _ON_WINDOWS = () if sys.platform == "win32" else ("pywin32", "colorama")
@@ -46,7 +46,8 @@ def install(home: Path, version: str, wanted: Sequence[str | Path], *, alone: bo
     options = ["--target", str(site), "--platform", "win_amd64", "--python-version", version]
     options += ["--only-binary=:all:", "--no-compile"]
     options += ["--no-deps"] if alone else _ON_WINDOWS
-    run(own_python(), "-m", "pip", "install", *options, *wanted)
+    python = own_python()
+    patiently(lambda: run(python, "-m", "pip", "install", *options, *wanted))
     # These scripts would start the Python that ran pip.
     remove(site / "bin")
     for library in site.glob("xlwings*.dll"):

@@ -1,4 +1,4 @@
-"""Commands with a time limit, and steps of the set-up that are done once."""
+"""Commands with a time limit, downloads that are tried again, and steps that are done once."""
 
 import hashlib
 import os
@@ -17,14 +17,15 @@ HOME = Path(
 ).resolve()
 """The set-up. It is outside the clone, so that every clone can use it."""
 
-_LONGEST = 1500
+# Only so that a program that hangs ends with its output shown. A busy machine must not reach it.
+_LONGEST = 3600
+_PAUSES = (5, 20, 60)
 
 
 def run(
     *command: str | Path,
     folder: Path = ROOT,
     environment: Mapping[str, str] | None = None,
-    seconds: float = _LONGEST,
     show: bool = False,
 ) -> str:
     """A command's standard output. If the command fails or takes too long, the program ends.
@@ -43,10 +44,10 @@ def run(
         start_new_session=True,
     ) as process:
         try:
-            out, errors = process.communicate(timeout=seconds)
+            out, errors = process.communicate(timeout=_LONGEST)
         except subprocess.TimeoutExpired as late:
             _end(process)
-            sys.exit(f"{_text(late.stdout, late.stderr)}Stopped after {seconds:.0f} s: {words}")
+            sys.exit(f"{_text(late.stdout, late.stderr)}Stopped after {_LONGEST} s: {words}")
         except BaseException:
             _end(process)
             raise
@@ -55,6 +56,19 @@ def run(
     if show:
         print(_text(out), end="", flush=True)
     return _text(out)
+
+
+def patiently(download: Callable[[], object]) -> None:
+    """Do a step that needs the network. If a command in it fails, wait and do it again."""
+    for pause in _PAUSES:
+        try:
+            download()
+        except SystemExit as failure:
+            print(f"{failure}\nTrying again in {pause} s.", flush=True)
+            time.sleep(pause)
+        else:
+            return
+    download()
 
 
 def _text(*streams: bytes | None) -> str:
@@ -102,6 +116,6 @@ def own_python() -> Path:
 
     def make(folder: Path) -> None:
         venv.create(folder, with_pip=True)
-        run(folder / program, "-m", "pip", "install", "maturin>=1.9.4,<2")
+        patiently(lambda: run(folder / program, "-m", "pip", "install", "maturin>=1.9.4,<2"))
 
     return once("tools", (sys.version, sys.base_prefix), make) / program

@@ -18,7 +18,6 @@ from tools.windows.steps import HOME, ROOT, remove, run, timed
 _PYTEST = ("-m", "pytest", "-q", "--tb=short", "--durations=3", "-pno:cacheprovider")
 _BUNDLE_TESTS = "tests/windows/test_bundle.py"
 _OTHER_TESTS = ("@tests/windows/checks.txt", f"--ignore={_BUNDLE_TESTS}")
-_LONGEST_TESTS = 1200
 
 
 def windows(arguments: list[str]) -> None:
@@ -33,9 +32,9 @@ def windows(arguments: list[str]) -> None:
             wheel = cross.build_wheel()
         python = environment.install(system, wheel)
         if arguments:
-            system.run(python, *arguments, seconds=3 * _LONGEST_TESTS, show=True)
+            system.run(python, *arguments, show=True)
             return
-        test = partial(system.run, python, *_PYTEST, seconds=_LONGEST_TESTS, show=True)
+        test = partial(system.run, python, *_PYTEST, show=True)
 
         def test_bundle() -> str:
             remove(out := HOME / "bundle")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from tools.windows.steps import HOME, once, remove, run
+from tools.windows.steps import HOME, once, patiently, remove, run
 
 PYTHON = "3.12"
 MINGW = "x86_64-w64-mingw32"
@@ -35,14 +35,23 @@ def install_debian_packages() -> None:
     if os.geteuid():
         apt = ["sudo", "--non-interactive", *apt]
     print(f"Installing {', '.join(_PACKAGES)}.", flush=True)
-    run(*apt, "update")
-    run(*apt, "install", "--yes", "--no-install-recommends", *_PACKAGES)
+
+    def install() -> None:
+        run(*apt, "update")
+        run(*apt, "install", "--yes", "--no-install-recommends", *_PACKAGES)
+
+    patiently(install)
 
 
 def from_conda(folder: Path, *arguments: str) -> None:
     """Unpack packages for Windows from conda-forge."""
-    channel = ("--override-channels", "--channel", "conda-forge")
-    run("micromamba", "create", "--yes", "-p", folder, "--platform", "win-64", *channel, *arguments)
+    source = ("--platform", "win-64", "--override-channels", "--channel", "conda-forge")
+
+    def create() -> None:
+        remove(folder)
+        run("micromamba", "create", "--yes", "--prefix", folder, *source, *arguments)
+
+    patiently(create)
 
 
 def windows_python() -> Path:
@@ -83,18 +92,12 @@ class Wine:
         }
 
     def run(
-        self,
-        *command: str | Path,
-        variables: Mapping[str, str] | None = None,
-        seconds: float = 600,
-        show: bool = False,
+        self, *command: str | Path, variables: Mapping[str, str] | None = None, show: bool = False
     ) -> str:
         """Run a Windows program from the project's root, and give its output."""
         words = [as_windows(each) if isinstance(each, Path) else each for each in command]
         environment = {**self.environment, **(variables or {})}
-        return run(
-            _PROGRAMS / "wine64", *words, environment=environment, seconds=seconds, show=show
-        )
+        return run(_PROGRAMS / "wine64", *words, environment=environment, show=show)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -104,7 +107,7 @@ class Wine:
         try:
             # The services would otherwise inherit the first command's pipes, and hold them open.
             # If this program is killed, they go when they have been idle for that many seconds.
-            self._quietly("wineserver", "--persistent=600")
+            self._quietly("wineserver", "--persistent=3600")
             self._quietly("wine64", "wineboot")
             yield
         finally:
