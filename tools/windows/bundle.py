@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import sys
 import zipfile
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -92,6 +93,8 @@ def _add_documents(top: Path) -> None:
 
 def _zipped(top: Path, path: Path) -> Path:
     files = {each.relative_to(top).as_posix(): each for each in top.rglob("*") if each.is_file()}
+    if twins := [name for name, count in Counter(map(str.lower, files)).items() if count > 1]:
+        sys.exit(f"Windows would take two of the bundle's files for one: {', '.join(twins)}.")
     unfinished, listed = path.with_suffix(".part"), []
     with zipfile.ZipFile(unfinished, "w", zipfile.ZIP_DEFLATED) as archive:
         for name in sorted(files):

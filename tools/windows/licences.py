@@ -44,9 +44,10 @@ def write_licences(folder: Path, python: Path, version: str, site: Path) -> None
         lines.append(f"{part.name} {part.version}: {part.licence or 'see its folder'}{remark}")
         for path in part.files:
             (home := folder / part.name).mkdir(exist_ok=True)
-            # NumPy has a LICENSE for each library inside it.
+            # NumPy has a LICENSE for each library inside it, and to Windows License is the same.
+            taken = {each.name.lower() for each in home.iterdir()}
             names = (path.name, *(f"{each.name}-{path.name}" for each in path.parents))
-            shutil.copyfile(path, next(home / n for n in names if not (home / n).exists()))
+            shutil.copyfile(path, next(home / n for n in names if n.lower() not in taken))
     (folder / "Contents.txt").write_text("\n".join(lines) + "\n", "utf-8", newline="\r\n")
 
 
