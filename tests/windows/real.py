@@ -123,9 +123,12 @@ class RealExcel(Excel):
             _kernel.FreeLibrary(ctypes.c_void_p(handle))
 
     def failed_checks(self):
-        """Recalculate the self-check, and give the functions that do not pass."""
+        """Recalculate the self-check, and give each function that fails or has no row in it."""
         self.recalculate()
         rows = self.get(f"A1:E{len(FUNCTIONS) + 20}", "Self-check")
-        verdicts = {row[0]: row[4] for row in rows if row[0] in FUNCTIONS}
-        assert verdicts
-        return [name for name, verdict in verdicts.items() if verdict != "pass"]
+        verdicts = {row[0]: row[4] for row in rows}
+        return {
+            name: verdicts.get(name, "no row: run 'cession workbooks --force'")
+            for name in FUNCTIONS
+            if verdicts.get(name) != "pass"
+        }

@@ -81,7 +81,7 @@ def test_it_installs_answers_upgrades_and_goes(unzipped, user, monkeypatch):
         return excel
 
     excel = open_with(addin)
-    assert excel.failed_checks() == []
+    assert excel.failed_checks() == {}
     excel.in_server(f"import sys; assert sys.prefix == {str(home / 'python')!a}, sys.prefix")
     assert "is in use" in run(unzipped / "Install.cmd", code=2)
     assert "is in use" in run(home / "Uninstall.cmd", code=2)

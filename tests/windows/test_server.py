@@ -60,7 +60,7 @@ def environment(folder, *, packages):
 
 
 def test_every_function_passes_the_self_check_and_no_file_beside_it_is_run(excel):
-    assert excel.failed_checks() == []
+    assert excel.failed_checks() == {}
     assert {name for name, _ in excel.sent} >= {*FUNCTIONS, KEEP}
     # So the planted file had its chance.
     excel.in_server("import sys; assert 'scipy.optimize' in sys.modules")
