@@ -21,7 +21,7 @@ LIST = "python/files.sha256"
 
 _HERE = Path(__file__).resolve().parents[1]
 _ADDIN, _EXAMPLE = "cession.xlam", "Examples/zhang.xlsm"
-_MADE = "python/folders-made.txt"
+_MADE, _LEFT = "python/folders-made.txt", "python/folders-left.txt"
 _KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\Cession"
 _REMOVE_PYTHON = 10
 
@@ -90,7 +90,12 @@ def uninstall() -> int:
     if (found := _installed()) and found.resolve() == target.resolve():
         registry = importlib.import_module("winreg")
         registry.DeleteKey(registry.HKEY_CURRENT_USER, _KEY)
-    if not ours:
+    if ours:
+        # Uninstall.cmd removes these. They are relative, since it reads only its own code page.
+        depth = len(set(target.parents) & {Path(each).resolve() for each in made})
+        above = ("\\".join([".."] * up) for up in range(1, depth + 1))
+        (target / _LEFT).write_text(" ".join([".", *above]) + "\n")
+    else:
         shutil.rmtree(target / "python")
     _remove_empty([target, *map(Path, made)])
     print("Cession has been removed.")
