@@ -187,6 +187,12 @@ def test_doubts_about_events(text, message):
         loss_of(table(text))
 
 
+def test_a_profit_has_the_other_sign_but_a_loss_of_profits_has_not():
+    with pytest.warns(CessionWarning, match="Profit is read as a loss where it is positive"):
+        loss_of({"Profit": [10, -15, 11]}, "Profit")
+    assert loss_of({"Profits": [10, 0, 11]}, "Profits").values.tolist() == [10, 0, 11]
+
+
 def test_a_header_of_numbers_is_split(tmp_path):
     path = written(tmp_path, "AY,12,24\n2019,100,150\n2020,110,160\n")
     assert loss_of(path, {"line": "Cat", "column": "24"}, years=2).loss.tolist() == [150, 160]

@@ -72,7 +72,9 @@ def mind_scenarios(table: DataTable, losses: Sequence[int]) -> None:
     _mind_bands(table, losses)
     if not numbered:
         claims += [table.name(at) for at in losses if _ONE_CLAIM.search(table.headers[at])]
-    for at in (at for at in losses if _PROFIT.search(table.headers[at])):
+    # Profits that are never negative are the cover for loss of profits.
+    results = (at for at in losses if _PROFIT.search(table.headers[at]))
+    for at in (at for at in results if (table.numbers(at, strict=False) < 0).any()):
         table.warn(
             f"{table.name(at)} is read as a loss where it is positive, and a gain where not."
         )
