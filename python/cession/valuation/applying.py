@@ -23,6 +23,8 @@ from cession.valuation.layout import Layout, Meeting, Step, Strands, layout
 
 ROUNDING = 1e-9
 """Amounts or shares that differ by less than this part are equal."""
+_LONG = 8
+"""With so many strands to a line, summing the lines costs little beside applying the treaties."""
 
 
 class ExcessiveCessionError(InputError):
@@ -115,10 +117,7 @@ def _index_factors(model: Model, plan: Layout, own: IndexClause, treaty: int) ->
                 "Treaties",
                 column="index_clause",
             )
-        factors[index] = max(
-            own.index_factor(line.payment_pattern, line.inflation),
-            1.0,
-        )
+        factors[index] = max(own.index_factor(line.payment_pattern, line.inflation), 1.0)
     return tuple(factors)
 
 
@@ -138,14 +137,18 @@ def apply(
     read = _claims_read(model, plan, treaties, scenarios)
     groups = [each for each in scenarios.claims if sets.largest or not read.isdisjoint(each.lines)]
     sized = {x for t, each in enumerate(terms) if each.basis == "risk" for x in plan.lines_under(t)}
+    annual, steps = scenarios.annual, _steps(plan, terms)
+    if not (any(sets) or read or sized) and _may_merge(plan, terms, annual):
+        annual = np.array([scenarios.total(lines) for lines in plan.alike])
+        steps = plan.merged.steps
     book = (
-        scenarios.annual,
+        annual,
         [(group.lines, group.starts, group.sizes) for group in groups],
         [getattr(group, "dates", None) for group in groups],
         surplus.risks(model, scenarios, sized) if sized else [],
     )
     into = np.empty((sum(counts), len(scenarios)))
-    if exceeded := engine.cede(book, terms, _steps(plan, terms), *sets, into):
+    if exceeded := engine.cede(book, terms, steps, *sets, into):
         year, step = exceeded
         meeting = next(each for each in plan.meetings if step in each.steps)
         raise _excessive(plan, meeting, f"in scenario {year + 1:,}")
@@ -154,6 +157,17 @@ def apply(
     )
     by_treaty = dict(zip(paid, reinstated, strict=True)), dict(zip(lowered, before, strict=True))
     return Rows(ceded, *by_treaty, totals, largest)
+
+
+def _may_merge(plan: Layout, terms: Sequence[Terms], annual: Floats) -> bool:
+    """Whether lines under the same treaties can be summed first, and are worth it."""
+    if len(plan.strands) < _LONG * len(annual) or 2 * len(plan.alike) > len(annual):
+        return False
+    if any(overlap(plan, terms, meeting) for meeting in plan.meetings):
+        return False
+    # A stop loss's recovery is shared among its lines by their positive losses alone.
+    shared = len(plan.alike) > 1 and any(each.basis == "year" for each in terms)
+    return not shared or annual.min() >= 0
 
 
 def fixed_terms(plan: Layout, treaties: Sequence[Treaty]) -> list[Terms]:
@@ -185,9 +199,17 @@ def overlap(plan: Layout, terms: Sequence[Terms], meeting: Meeting) -> bool:
 
 def _thickest(layers: list[Terms]) -> float:
     """The greatest share that the layers together take of any part of a loss."""
-    edges = [(each.attachment, each.share) for each in layers]
-    edges += [((each.attachment + each.limit) * (1 - 1e-14), -each.share) for each in layers]
-    share = most = 0.0
+    indexed = [next((x.values for x in each.at("index")), ()) for each in layers]
+    lines = range(max(1, *map(len, indexed)))
+    by_line = {tuple(own[line] if own else 1.0 for own in indexed) for line in lines}
+    return max(_thickest_at(layers, factors) for factors in by_line)
+
+
+def _thickest_at(layers: list[Terms], factors: Sequence[float]) -> float:
+    edges, share, most = list[tuple[float, float]](), 0.0, 0.0
+    for each, factor in zip(layers, factors, strict=True):
+        top = factor * (each.attachment + each.limit) * (1 - 1e-14)
+        edges += (factor * each.attachment, each.share), (top, -each.share)
     for _, change in sorted(edges):
         share += change
         most = max(most, share)

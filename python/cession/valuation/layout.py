@@ -5,7 +5,7 @@ treaty can cover: the lines are numbered first, and then the treaties.
 """
 
 from collections.abc import Container, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple, get_args
 
 from cession import limits
@@ -114,6 +114,33 @@ class Layout:
         """1 if the party takes the treaty, -1 if it cedes it, and otherwise 0."""
         return (self.takers[treaty] == party) - (self.cedants[treaty] == party)
 
+    @cached_property
+    def alike(self) -> list[list[int]]:
+        """The lines that are covered, in sets that come under the very same treaties."""
+        covers: list[list[int]] = [[] for _ in self.source_names]
+        for treaty, sources in enumerate(self.sources):
+            for source in sources:
+                covers[source].append(treaty)
+        sets: dict[tuple[int, ...], list[int]] = {}
+        for line in sorted(range(len(self._lines)), key=lambda x: self.source_names[x].casefold()):
+            if covers[line]:
+                sets.setdefault(tuple(covers[line]), []).append(line)
+        return list(sets.values())
+
+    @cached_property
+    def merged(self) -> "Layout":
+        """The same treaties, on one line for each of the sets `alike`."""
+        kept = [lines[0] for lines in self.alike]
+        left = {*kept, *range(len(self._lines), len(self.source_names))}
+        covers = (
+            cover._replace(
+                lines=tuple(self.source_names[each] for each in sources if each in left),
+                reinsurer=taker,
+            )
+            for cover, sources, taker in zip(self._covers, self.sources, self.takers, strict=True)
+        )
+        return Layout(tuple(self._lines[line] for line in kept), tuple(covers))
+
     def _party(self, name: str) -> str:
         return self._spellings.setdefault(name.casefold(), name)
 
@@ -217,19 +244,20 @@ class Layout:
         first, left = len(self.steps), []
         for strand, less in zip(self.nets[source], zip(*taken, strict=True), strict=True):
             self.steps.append(Step("net", strand, less))
-            annual = (
-                self.strands[each] for each in less if self.strands[each].stop_loss is not None
-            )
-            left.append(next(annual, self.strands[strand]))
+            left.append(self.strands[strand])
+            for each in reversed(less):
+                if self.strands[each].stop_loss is not None:
+                    left[-1] = self.strands[each]
         self.nets[source] = self._add(left)
         if len(treaties) > 1:
             self.meetings.append(Meeting(source, tuple(treaties), range(first, len(self.steps))))
 
     def _add(self, strands: list[Strand]) -> Strands:
         first = len(self.strands)
-        with place("Treaties"):
-            limits.within("cessions of a line to a treaty", first + len(strands), _STRANDS)
         self.strands += strands
+        if len(self.strands) > _STRANDS:
+            with place("Treaties"):
+                limits.within("cessions of a line to a treaty", len(self.strands), _STRANDS)
         return tuple(range(first, len(self.strands)))
 
     def _require_claims(self, cover: _Cover, seen: list[Strand]) -> None:

@@ -5,6 +5,7 @@ use super::clause::Stage;
 use super::clauses::reinstatement_time;
 use super::columns::{change, update};
 use super::plan::{Outputs, Plan, Step, Use};
+use super::schedule::Schedule;
 use super::strand::{Group, Strand, add_by_year, positive, pro_rata, zero};
 use super::surplus::Surplus;
 use super::terms::{Basis, Terms};
@@ -17,19 +18,30 @@ const ROUNDING: f64 = 1e-9;
 pub(super) struct Block<'a> {
     plan: &'a Plan,
     book: &'a Book<'a>,
+    schedule: &'a Schedule,
     uses: &'a [Use],
     span: Range<usize>,
     strands: Vec<Strand<'a>>,
+    spare: Vec<Strand<'a>>,
     groups: Vec<Group>,
     parts: Vec<f64>,
     bases: Vec<f64>,
 }
 
 impl<'a> Block<'a> {
-    pub fn new(plan: &'a Plan, book: &'a Book, uses: &'a [Use]) -> Self {
-        let strands = vec![Strand::default(); uses.len()];
-        let groups = vec![Group::default(); book.claims.len()];
-        Self { plan, book, uses, span: 0..0, strands, groups, parts: vec![], bases: vec![] }
+    pub fn new(plan: &'a Plan, book: &'a Book, schedule: &'a Schedule) -> Self {
+        Self {
+            plan,
+            book,
+            schedule,
+            uses: &schedule.uses,
+            span: 0..0,
+            strands: vec![Strand::default(); schedule.uses.len()],
+            spare: vec![],
+            groups: vec![Group::default(); book.claims.len()],
+            parts: vec![],
+            bases: vec![],
+        }
     }
 
     /// Gives the first year in which cessions exceed the loss, and the step that found it.
@@ -39,7 +51,13 @@ impl<'a> Block<'a> {
         }
         self.span = span;
         let (plan, mut made, mut exceeded) = (self.plan, 0, None);
+        let mut spent = self.schedule.spent.iter().peekable();
         for (index, step) in plan.steps.iter().enumerate() {
+            if !matches!(step, Step::Line(_)) {
+                for strand in &mut self.strands[made..][..step.makes()] {
+                    *strand = self.spare.pop().unwrap_or_default();
+                }
+            }
             match step {
                 Step::Line(line) => self.line(*line, made),
                 Step::Cede { treaty, of } => self.cede(*treaty, of, made, &mut out),
@@ -50,7 +68,10 @@ impl<'a> Block<'a> {
                     exceeded = exceeded.into_iter().chain(found).min();
                 }
             }
-            made += if let Step::Cede { of, .. } = step { of.len() } else { 1 };
+            made += step.makes();
+            while let Some(&(_, strand)) = spent.next_if(|&&(last, _)| last == index) {
+                self.spare.push(self.strands[strand].give_up());
+            }
         }
         for (set, totals) in plan.totals.iter().zip(out.totals) {
             self.sum_years(set, totals);
@@ -58,12 +79,12 @@ impl<'a> Block<'a> {
         for (set, largest) in plan.largest.iter().zip(out.largest) {
             self.largest(set, largest);
         }
+        self.spare.extend(spent.map(|&(_, strand)| self.strands[strand].give_up()));
         Ok(exceeded)
     }
 
     fn cede(&mut self, treaty: usize, of: &[usize], made: usize, out: &mut Outputs) {
         let (terms, ceded) = (&self.plan.treaties[treaty], &mut *out.ceded[treaty]);
-        let earlier = self.plan.treaties[..treaty].iter();
         for (offset, &strand) in of.iter().enumerate() {
             self.strands[made + offset].line = self.strands[strand].line;
         }
@@ -81,15 +102,13 @@ impl<'a> Block<'a> {
         if terms.basis == Basis::Risk || terms.has_limits() {
             self.limit(terms, made..made + of.len(), ceded);
         }
-        if terms.has(Stage::Year) {
-            let row = earlier.clone().filter(|each| each.has(Stage::Year)).count();
+        if let Some(row) = self.schedule.before[treaty] {
             if let Some(before) = out.before.get_mut(row) {
                 before.copy_from_slice(ceded);
             }
             self.take_back(terms, made..made + of.len(), ceded);
         }
-        if !terms.rates.is_empty() {
-            let row = earlier.filter(|each| !each.rates.is_empty()).count();
+        if let Some(row) = self.schedule.reinstated[treaty] {
             self.reinstate(terms, of, out.reinstated[row]);
         }
     }
@@ -168,21 +187,18 @@ impl<'a> Block<'a> {
                 self.strands[cession].lower_to(&self.bases, &self.groups[index].year);
             }
         }
-        let groups =
-            if terms.has(Stage::Event) { self.sum_claims(&cessions, None) } else { vec![] };
-        for index in groups {
-            let group = &mut self.groups[index];
-            self.parts.clone_from(&group.amounts);
-            terms.apply(Stage::Event, &mut self.parts);
-            update(
-                &mut self.parts,
-                &group.amounts,
-                |to, from| if to < from { to / from } else { 1.0 },
-            );
-            for &cession in cessions.iter().filter(|&&each| self.uses[each].group == Some(index)) {
-                self.bases.clone_from(&self.parts);
+        if terms.has(Stage::Event) {
+            for index in self.sum_claims(&cessions, None) {
+                let Group { amounts, bases, .. } = &mut self.groups[index];
+                bases.clone_from(amounts);
+                terms.apply(Stage::Event, bases);
+                update(bases, amounts, |to, from| if to < from { to / from } else { 1.0 });
+            }
+            for &cession in &cessions {
+                let Some(index) = self.uses[cession].group else { continue };
+                self.bases.clone_from(&self.groups[index].bases);
                 update(&mut self.bases, &self.strands[cession].claims, |part, loss| part * loss);
-                self.strands[cession].lower_to(&self.bases, &group.year);
+                self.strands[cession].lower_to(&self.bases, &self.groups[index].year);
             }
         }
         if terms.basis == Basis::Risk && terms.share != 1.0 {
@@ -276,23 +292,30 @@ impl<'a> Block<'a> {
         for &index in &groups {
             let group = &mut self.groups[index];
             group.settle(terms, &self.parts);
-            let members = || of.iter().enumerate().filter(|m| self.uses[*m.1].group == Some(index));
-            zero(&mut self.bases, group.year.len());
-            for (_, &strand) in members() {
-                let real = deflator(terms.index(), earlier[strand].line);
-                let claims = &earlier[strand].claims;
-                update(&mut self.bases, claims, |sum, loss| sum + real * positive(loss));
-            }
-            for (offset, &strand) in members() {
-                let cession = &mut cessions[offset];
-                let (years, claims) = (cession.years.to_mut(), cession.claims.to_mut());
-                pro_rata(claims, &group.amounts, &earlier[strand].claims, &self.bases);
+            zero(&mut group.bases, if group.members > 1 { group.year.len() } else { 0 });
+        }
+        let members = || of.iter().enumerate().filter_map(|m| Some((m, self.uses[*m.1].group?)));
+        for ((_, &strand), index) in members().filter(|_| of.len() > groups.len()) {
+            let (seen, bases) = (&earlier[strand], &mut self.groups[index].bases);
+            let real = deflator(terms.index(), seen.line);
+            update(bases, &seen.claims, |sum, loss| sum + real * positive(loss));
+        }
+        for ((offset, &strand), index) in members() {
+            let (seen, group, cession) =
+                (&earlier[strand], &self.groups[index], &mut cessions[offset]);
+            let claims = cession.claims.to_mut();
+            if group.members == 1 {
+                claims.clone_from(&group.amounts);
+            } else {
+                pro_rata(claims, &group.amounts, &seen.claims, &group.bases);
                 if terms.has(Stage::Index) {
-                    let real = deflator(terms.index(), earlier[strand].line);
+                    let real = deflator(terms.index(), seen.line);
                     change(claims, |part| real * part);
                 }
-                zero(years, ceded.len());
-                add_by_year(years, claims, &group.year);
+            }
+            if self.uses[made + offset].years {
+                zero(cession.years.to_mut(), ceded.len());
+                add_by_year(cession.years.to_mut(), claims, &group.year);
             }
         }
     }
@@ -311,11 +334,15 @@ impl<'a> Block<'a> {
     /// Sums the strands of each group into its `amounts`, and gives the groups that have any.
     fn sum_claims(&mut self, set: &[usize], index: Option<&[f64]>) -> Vec<usize> {
         let mut met = Vec::new();
+        for at in set.iter().filter_map(|&strand| self.uses[strand].group) {
+            self.groups[at].members = 0;
+        }
         for &strand in set {
             let Some(at) = self.uses[strand].group else { continue };
             let (group, claims) = (&mut self.groups[at], &self.strands[strand].claims);
             let real = deflator(index, self.strands[strand].line);
-            if met.contains(&at) {
+            group.members += 1;
+            if group.members > 1 {
                 update(&mut group.amounts, claims, |sum, loss| sum + real * loss);
             } else {
                 met.push(at);

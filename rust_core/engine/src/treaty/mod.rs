@@ -7,6 +7,7 @@ pub mod clauses;
 pub mod columns;
 mod plan;
 mod run;
+mod schedule;
 mod strand;
 mod surplus;
 mod terms;

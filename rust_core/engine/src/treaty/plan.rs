@@ -19,6 +19,23 @@ pub enum Step {
     Net { of: usize, less: Vec<usize>, check_years: bool, check_claims: bool },
 }
 
+impl Step {
+    /// How many strands it makes.
+    pub(super) fn makes(&self) -> usize {
+        if let Self::Cede { of, .. } = self { of.len() } else { 1 }
+    }
+
+    /// The earlier strands that it reads.
+    pub(super) fn reads(&self) -> impl Iterator<Item = usize> {
+        let (one, others): (_, &[usize]) = match self {
+            Self::Line(_) => (None, &[]),
+            Self::Cede { of, .. } => (None, of),
+            Self::Net { of, less, .. } => (Some(*of), less),
+        };
+        others.iter().copied().chain(one)
+    }
+}
+
 pub struct Plan {
     pub treaties: Vec<Terms>,
     pub steps: Vec<Step>,

@@ -28,9 +28,21 @@ pub(super) struct Group {
     pub amounts: Vec<f64>,
     /// Each year's sum of the layer's parts.
     pub parts: Vec<f64>,
+    /// How many of the strands in hand are in the group.
+    pub members: usize,
+    /// For each claim, what a cession is shared among the members by.
+    pub bases: Vec<f64>,
 }
 
 impl Strand<'_> {
+    /// Leaves an empty strand in its place, and gives its memory.
+    pub fn give_up(&mut self) -> Self {
+        self.years.to_mut().clear();
+        self.claims.to_mut().clear();
+        self.risks.clear();
+        std::mem::take(self)
+    }
+
     pub fn multiply(&mut self, factor: f64) {
         for values in [self.years.to_mut(), self.claims.to_mut(), &mut self.risks] {
             change(values, |value| factor * value);
@@ -53,7 +65,7 @@ impl Strand<'_> {
         for (values, from, wanted) in
             [(&mut self.years, years, wanted.years), (&mut self.claims, claims, wanted.claims)]
         {
-            // The plan leaves unwanted values empty in every block.
+            // A strand starts empty, and its unwanted values stay so.
             if wanted {
                 let values = values.to_mut();
                 values.resize(from.len(), 0.0);
