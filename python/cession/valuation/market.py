@@ -108,7 +108,8 @@ class Market:
         """By position, the curve of each layer that has no price or loading of its own."""
         plan, found = layout(self.model, treaties), {}
         for index, treaty in enumerate(treaties):
-            bare = isinstance(treaty, Layer) and not price_column(treaty) and treaty.loading is None
+            bare = isinstance(treaty, Layer) and treaty.loading is None
+            bare = bare and not quotes.is_priced(self.model, plan, treaties, index)
             if bare and (tower := tower_of(plan, treaties, index)) in self.towers:
                 if not (curve := self.fitted(tower, self.price_curve)):
                     raise self._too_few(plan.names[index], tower)
@@ -137,7 +138,7 @@ class Market:
                     "Treaties",
                 )
             treaties[index] = quotes.at_premium(treaties[index], deposit)
-        return replace(cessions, treaties=treaties)
+        return cessions.requoted(treaties)
 
     def _too_few(self, name: str, tower: Tower) -> InputError:
         family, quoted = FAMILIES[self.price_curve], self.quotes(tower)
@@ -175,10 +176,12 @@ def cover_of(cessions: Cessions, index: int) -> Cover:
     """A layer as a curve sees it. It must have a share."""
     terms, scenarios, treaty = cessions.terms[index], cessions.scenarios, cessions.treaties[index]
     ceded, left = cessions.ceded[index], 1.0
-    if terms.aggregate_deductible or getattr(treaty, "aggregate_limit", None) is not None:
+    annual = terms.aggregate_deductible or getattr(treaty, "aggregate_limit", None) is not None
+    if annual or terms.at("index", "trigger", "year"):
         none: dict[str, Any] = {"aggregate_deductible": 0.0, "aggregate_limit": None}
+        bare = replace(treaty.without_clauses(), **(none if annual else {}))
         earlier = [each for each in cessions.treaties if each.inuring < treaty.inuring]
-        plain = cede(cessions.model, scenarios, [*earlier, replace(treaty, **none)]).ceded[-1]
+        plain = cede(cessions.model, scenarios, [*earlier, bare]).ceded[-1]
         if (whole := scenarios.mean(plain)[0]) > 0:
             left = scenarios.mean(ceded)[0] / whole
     whole_layer = ceded if terms.share == 1 else cessions.add_up([(1 / terms.share, ceded)])

@@ -12,7 +12,7 @@ import numpy as np
 
 from cession import limits as size_limits
 from cession import progress
-from cession.model import Measure, QuotaShare
+from cession.model import Measure, QuotaShare, Treaty
 from cession.model.checks import Floats
 from cession.studies.programme.problem import Limit, Outcome, Problem, Quantity, piles, share_of
 from cession.studies.search.convex import MOST_SHARES, Effect, Party, Solution, Sum, minimize_shares
@@ -51,7 +51,7 @@ def parents(problem: Problem) -> list[int] | None:
             follows.append(_FIXED)
         elif kind == "net":
             follows.append(follows[target] if seen == {follows[target]} else _MIXED)
-        elif seen != {_FIXED} and not isinstance(problem.treaties[target], QuotaShare):
+        elif not _is_linear(problem.treaties[target], seen != {_FIXED}, target in position):
             return None
         elif target not in position:
             follows += [follows[strand] for strand in strands]
@@ -63,6 +63,15 @@ def parents(problem: Problem) -> list[int] | None:
             found[position[target]] = parent
             follows += [position[target]] * len(strands)
     return found
+
+
+def _is_linear(treaty: Treaty, follows: bool, searched: bool) -> bool:
+    """In the loss that it sees, if that `follows` a stake, and in its own share."""
+    quota = isinstance(treaty, QuotaShare)
+    if follows:
+        return quota and not treaty.clauses
+    # A quota share's event limit is an amount of what it cedes, whatever the share.
+    return not (searched and quota and treaty.engine_form().at("limit"))
 
 
 @dataclass(frozen=True, eq=False)
