@@ -137,7 +137,9 @@ def test_a_surplus_that_inures_to_a_layer_gives_swiss_res_rate_for_its_fire_prof
         years=16_384,
     )
     assert cessions.net_premium(1)[0] == pytest.approx(75_163.46, abs=0.01)
-    for ceded, expected in zip(cessions.ceded, (0.55 * (91_427 - 75_163.46), 1107.583), strict=True):
+    for ceded, expected in zip(
+        cessions.ceded, (0.55 * (91_427 - 75_163.46), 1107.583), strict=True
+    ):
         mean, error = cessions.scenarios.mean(ceded)
         assert abs(mean - expected) < 3 * error < 0.04 * expected
 

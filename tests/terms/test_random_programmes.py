@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import terms_reference as reference
 
+import terms_reference as reference
 from cession import (
     Compound,
     Excess,
@@ -60,7 +60,10 @@ def on_year(random):
 
 
 def profit(random):
-    return {"profit_commission": random.uniform(0.05, 0.5), "expense_allowance": random.random() / 5}
+    return {
+        "profit_commission": random.uniform(0.05, 0.5),
+        "expense_allowance": random.random() / 5,
+    }
 
 
 def proportional(random, name, order, surplus, annual):
@@ -184,7 +187,8 @@ def test_those_programmes_have_every_term_and_each_changes_some_figure():
                     "profit": {name: None, "expense_allowance": None},
                     "reinstatement": {name: "amount"},
                     "stated": {name: "amounts"},
-                    "swing": blank | {"premium": treaty.premium or treaty.__dict__.get("swing_minimum")},
+                    "swing": blank
+                    | {"premium": treaty.premium or treaty.__dict__.get("swing_minimum")},
                 }.get(first, blank)
                 others = [*treaties[:index], replace(treaty, **blank), *treaties[index + 1 :]]
                 without = figures(cede(model, scenarios, others))

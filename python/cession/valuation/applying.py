@@ -19,12 +19,12 @@ from cession.model.terms import Terms
 from cession.model.treaties import Treaty
 from cession.valuation import quotes, surplus
 from cession.valuation.alternatives import apply_together
-from cession.valuation.layout import Layout, Meeting, Step, Strands, layout
+from cession.valuation.layout import Layout, Portions, Step, Tier, layout
 
 ROUNDING = 1e-9
 """Amounts or shares that differ by less than this part are equal."""
 _LONG = 8
-"""With so many strands to a line, summing the lines costs little beside applying the treaties."""
+"""With so many portions to a line, summing the lines costs little beside applying the treaties."""
 
 
 class ExcessiveCessionError(InputError):
@@ -32,10 +32,10 @@ class ExcessiveCessionError(InputError):
 
 
 class Sets(NamedTuple):
-    """Sets of strands, whose sum is wanted for each year and for each year's largest event."""
+    """Sets of portions, whose sum is wanted for each year and for each year's largest event."""
 
-    totals: Sequence[Strands] = ()
-    largest: Sequence[Strands] = ()
+    totals: Sequence[Portions] = ()
+    largest: Sequence[Portions] = ()
 
 
 class Rows(NamedTuple):
@@ -95,7 +95,7 @@ def on_model(
 
 
 def _require_claims(plan: Layout, treaty: int, column: str) -> None:
-    seen = [plan.strands[each] for each in plan.subjects[treaty]]
+    seen = [plan.portions[each] for each in plan.subjects[treaty]]
     if all(each.line not in plan.claim_lines for each in seen):
         cause = "its lines have only annual totals. Give them a frequency, or data by claim"
     elif annual := [each.stop_loss for each in seen if each.stop_loss is not None]:
@@ -150,8 +150,8 @@ def apply(
     into = np.empty((sum(counts), len(scenarios)))
     if exceeded := engine.cede(book, terms, steps, *sets, into):
         year, step = exceeded
-        meeting = next(each for each in plan.meetings if step in each.steps)
-        raise _excessive(plan, meeting, f"in scenario {year + 1:,}")
+        tier = next(each for each in plan.tiers if step in each.steps)
+        raise _excessive(plan, tier, f"in scenario {year + 1:,}")
     ceded, reinstated, before, totals, largest = (
         into[start:end] for start, end in pairwise(accumulate(counts, initial=0))
     )
@@ -161,9 +161,9 @@ def apply(
 
 def _may_merge(plan: Layout, terms: Sequence[Terms], annual: Floats) -> bool:
     """Whether lines under the same treaties can be summed first, and are worth it."""
-    if len(plan.strands) < _LONG * len(annual) or 2 * len(plan.alike) > len(annual):
+    if len(plan.portions) < _LONG * len(annual) or 2 * len(plan.alike) > len(annual):
         return False
-    if any(overlap(plan, terms, meeting) for meeting in plan.meetings):
+    if any(overlap(plan, terms, tier) for tier in plan.tiers):
         return False
     # A stop loss's recovery is shared among its lines by their positive losses alone.
     shared = len(plan.alike) > 1 and any(each.basis == "year" for each in terms)
@@ -180,19 +180,19 @@ def fixed_terms(plan: Layout, treaties: Sequence[Treaty]) -> list[Terms]:
             column="alternative",
         )
     terms = [_terms(name, treaty) for name, treaty in zip(plan.names, treaties, strict=True)]
-    for meeting in plan.meetings:
-        quota = sum(terms[each].share for each in meeting.treaties if terms[each].basis == "quota")
+    for tier in plan.tiers:
+        quota = sum(terms[each].share for each in tier.treaties if terms[each].basis == "quota")
         if quota > 1 + ROUNDING:
-            raise _excessive(plan, meeting, f"(their quota shares sum to {100 * quota:.10g}%)")
+            raise _excessive(plan, tier, f"(their quota shares sum to {100 * quota:.10g}%)")
     return terms
 
 
-def overlap(plan: Layout, terms: Sequence[Terms], meeting: Meeting) -> bool:
+def overlap(plan: Layout, terms: Sequence[Terms], tier: Tier) -> bool:
     """Whether treaties of equal order might together take more than all of some part of a loss."""
-    if sum(terms[treaty].share for treaty in meeting.treaties) <= 1 + ROUNDING:
+    if sum(terms[treaty].share for treaty in tier.treaties) <= 1 + ROUNDING:
         return False
-    towers: dict[tuple[str, Strands], list[Terms]] = {}
-    for treaty in meeting.treaties:
+    towers: dict[tuple[str, Portions], list[Terms]] = {}
+    for treaty in tier.treaties:
         towers.setdefault((terms[treaty].basis, plan.subjects[treaty]), []).append(terms[treaty])
     return sum(map(_thickest, towers.values())) > 1 + ROUNDING
 
@@ -247,18 +247,18 @@ def _claims_read(
 def _steps(plan: Layout, terms: Sequence[Terms]) -> list[Step]:
     """The steps, with a check of each year or claim wherever the terms alone prove nothing."""
     steps = list(plan.steps)
-    for meeting in plan.meetings:
-        if overlap(plan, terms, meeting):
-            by_claim = any(terms[treaty].basis == "claim" for treaty in meeting.treaties)
-            for step in meeting.steps:
+    for tier in plan.tiers:
+        if overlap(plan, terms, tier):
+            by_claim = any(terms[treaty].basis == "claim" for treaty in tier.treaties)
+            for step in tier.steps:
                 steps[step] = steps[step]._replace(check_years=True, check_claims=by_claim)
     return steps
 
 
-def _excessive(plan: Layout, meeting: Meeting, evidence: str) -> ExcessiveCessionError:
-    names = ", ".join(f"'{plan.names[treaty]}'" for treaty in meeting.treaties)
+def _excessive(plan: Layout, tier: Tier, evidence: str) -> ExcessiveCessionError:
+    names = ", ".join(f"'{plan.names[treaty]}'" for treaty in tier.treaties)
     return ExcessiveCessionError(
-        f"{names} together cede more than the loss of {plan.source_names[meeting.source]} "
+        f"{names} together cede more than the loss of {plan.source_names[tier.source]} "
         f"{evidence}. Treaties of equal inuring order see the same loss: give a higher order to "
         "one that covers what the others leave, or lower the shares",
         "Treaties",

@@ -26,7 +26,7 @@ from cession.valuation.applying import (
     reach,
 )
 from cession.valuation.flows import Columns, Flow, times
-from cession.valuation.layout import Layout, Strands, layout
+from cession.valuation.layout import Layout, Portions, layout
 
 __all__ = [
     "ROUNDING",
@@ -63,12 +63,12 @@ class Cessions:
 
     @property
     def totals(self) -> Floats:
-        """A row for each set of strands that was asked for: its sum."""
+        """A row for each set of portions that was asked for: its sum."""
         return self.rows.totals
 
     @property
     def largest(self) -> Floats:
-        """A row for each set of strands that was asked for: its largest claim or event."""
+        """A row for each set of portions that was asked for: its largest claim or event."""
         return self.rows.largest
 
     @cached_property
@@ -175,13 +175,15 @@ class Cessions:
             _, taken = surplus.parts_of_premium(self.model, plan, self.terms, treaty)
             if whole := sum(taken.values()):
                 return sum(taken[line] for line in own & lines) / whole
-        strands = tuple(each for each in plan.cessions[treaty] if plan.strands[each].line in lines)
-        (some,) = self.again(Sets([strands])).totals
+        portions = tuple(
+            each for each in plan.cessions[treaty] if plan.portions[each].line in lines
+        )
+        (some,) = self.again(Sets([portions])).totals
         whole = self.scenarios.mean(self.ceded[treaty])[0]
         return self.scenarios.mean(some)[0] / whole if whole else len(own & lines) / len(own)
 
     def again(self, sets: Sets) -> Rows:
-        """Apply the same terms once more, for the sums of other strands."""
+        """Apply the same terms once more, for the sums of other portions."""
         return apply(self.model, self.scenarios, self.layout, self.treaties, self.terms, sets)
 
     def price(self) -> float:
@@ -258,13 +260,13 @@ def cede(
     scenarios: Scenarios,
     treaties: Sequence[Treaty],
     *,
-    totals: Sequence[Strands] = (),
-    largest: Sequence[Strands] = (),
+    totals: Sequence[Portions] = (),
+    largest: Sequence[Portions] = (),
     loading: float = 0.0,
 ) -> Cessions:
     """Apply the treaties to scenarios that were simulated with `keep=reach(model, treaties)`.
 
-    `totals` and `largest` are sets of the layout's strands, whose sum is wanted for each year
+    `totals` and `largest` are sets of the layout's portions, whose sum is wanted for each year
     and for each year's largest claim or event.
     """
     plan = layout(model, treaties)

@@ -1,6 +1,6 @@
 """Who cedes what to whom, and in which order: all of a programme but its amounts.
 
-The engine works on *strands*, each a part of one line's loss. A *source* is something that a
+The engine works on *portions*, each a part of one line's loss. A *source* is something that a
 treaty can cover: the lines are numbered first, and then the treaties.
 """
 
@@ -15,12 +15,12 @@ from cession.model.losses import Compound, EventRates, YearEvents
 from cession.model.terms import Basis
 from cession.model.treaties import Treaty
 
-Strands = tuple[int, ...]
+Portions = tuple[int, ...]
 
-_STRANDS = 200_000
+_PORTIONS = 200_000
 
 
-class Strand(NamedTuple):
+class Portion(NamedTuple):
     """`stop_loss` is a treaty that has changed its annual total in a way that no claim shows."""
 
     line: int
@@ -28,16 +28,16 @@ class Strand(NamedTuple):
 
 
 class Step(NamedTuple):
-    """As the engine takes it: a line's strand, a treaty's cessions, or what cessions leave."""
+    """As the engine takes it: a line's portion, a treaty's cessions, or what cessions leave."""
 
     kind: str
     target: int
-    strands: Strands = ()
+    portions: Portions = ()
     check_years: bool = False
     check_claims: bool = False
 
 
-class Meeting(NamedTuple):
+class Tier(NamedTuple):
     """Treaties of equal order on one source, and the steps that take their cessions from it."""
 
     source: int
@@ -86,18 +86,18 @@ class Layout:
         self.cedants = tuple(map(self._cedant, range(len(covers))))
 
         self.steps = [Step("line", index) for index in range(len(lines))]
-        self.strands = [Strand(index) for index in range(len(lines))]
-        self.meetings: list[Meeting] = []
-        self.subjects: dict[int, Strands] = {}
+        self.portions = [Portion(index) for index in range(len(lines))]
+        self.tiers: list[Tier] = []
+        self.subjects: dict[int, Portions] = {}
         """What each treaty sees."""
-        self.cessions: dict[int, Strands] = {}
-        self.nets: dict[int, Strands] = {index: (index,) for index in range(len(lines))}
+        self.cessions: dict[int, Portions] = {}
+        self.nets: dict[int, Portions] = {index: (index,) for index in range(len(lines))}
         """What is left of each source."""
         self._lay_steps()
 
     def lines_under(self, treaty: int) -> set[int]:
         """The lines whose losses reach a treaty, through other treaties too."""
-        return {self.strands[strand].line for strand in self.subjects[treaty]}
+        return {self.portions[portion].line for portion in self.subjects[treaty]}
 
     def before(self, treaty: int) -> list[int]:
         """The treaties that recover on any of a treaty's sources before it does."""
@@ -105,10 +105,10 @@ class Layout:
         earlier = (other for other, cover in enumerate(self._covers) if cover.inuring < order)
         return [other for other in earlier if not own.isdisjoint(self.sources[other])]
 
-    def held_by(self, parties: Container[str]) -> Strands:
-        """The strands that some parties are left with, after all the treaties."""
+    def held_by(self, parties: Container[str]) -> Portions:
+        """The portions that some parties are left with, after all the treaties."""
         sources = (source for source in self.nets if self.holders[source] in parties)
-        return tuple(strand for source in sources for strand in self.nets[source])
+        return tuple(portion for source in sources for portion in self.nets[source])
 
     def side(self, party: str, treaty: int) -> int:
         """1 if the party takes the treaty, -1 if it cedes it, and otherwise 0."""
@@ -199,7 +199,7 @@ class Layout:
             for source in self.sources[treaty]:
                 orders = queues.setdefault(source, {})
                 orders.setdefault(self._covers[treaty].inuring, []).append(treaty)
-        taken: dict[tuple[int, int], Strands] = {}
+        taken: dict[tuple[int, int], Portions] = {}
         while waiting:
             ready = [
                 treaty
@@ -223,46 +223,46 @@ class Layout:
                     self._net(source, equals, [taken[treaty, source] for treaty in equals])
                     del queues[source][order]
 
-    def _cede(self, treaty: int) -> dict[tuple[int, int], Strands]:
+    def _cede(self, treaty: int) -> dict[tuple[int, int], Portions]:
         """Gives the cessions from each of the treaty's sources."""
         cover, taken = self._covers[treaty], {}
         for source in self.sources[treaty]:
-            seen = [self.strands[strand] for strand in self.nets[source]]
+            seen = [self.portions[portion] for portion in self.nets[source]]
             if cover.by_claim:
                 self._require_claims(cover, seen)
             elif cover.by_year:
-                seen = [Strand(strand.line, treaty) for strand in seen]
+                seen = [Portion(portion.line, treaty) for portion in seen]
             taken[treaty, source] = self._add(seen)
-        subject = tuple(strand for source in self.sources[treaty] for strand in self.nets[source])
+        subject = tuple(portion for source in self.sources[treaty] for portion in self.nets[source])
         self.steps.append(Step("cede", treaty, subject))
         self.subjects[treaty] = subject
-        self.cessions[treaty] = tuple(strand for part in taken.values() for strand in part)
+        self.cessions[treaty] = tuple(portion for part in taken.values() for portion in part)
         self.nets[len(self._lines) + treaty] = self.cessions[treaty]
         return taken
 
-    def _net(self, source: int, treaties: list[int], taken: list[Strands]) -> None:
+    def _net(self, source: int, treaties: list[int], taken: list[Portions]) -> None:
         first, left = len(self.steps), []
-        for strand, less in zip(self.nets[source], zip(*taken, strict=True), strict=True):
-            self.steps.append(Step("net", strand, less))
-            left.append(self.strands[strand])
+        for portion, less in zip(self.nets[source], zip(*taken, strict=True), strict=True):
+            self.steps.append(Step("net", portion, less))
+            left.append(self.portions[portion])
             for each in reversed(less):
-                if self.strands[each].stop_loss is not None:
-                    left[-1] = self.strands[each]
+                if self.portions[each].stop_loss is not None:
+                    left[-1] = self.portions[each]
         self.nets[source] = self._add(left)
         if len(treaties) > 1:
-            self.meetings.append(Meeting(source, tuple(treaties), range(first, len(self.steps))))
+            self.tiers.append(Tier(source, tuple(treaties), range(first, len(self.steps))))
 
-    def _add(self, strands: list[Strand]) -> Strands:
-        first = len(self.strands)
-        self.strands += strands
-        if len(self.strands) > _STRANDS:
+    def _add(self, portions: list[Portion]) -> Portions:
+        first = len(self.portions)
+        self.portions += portions
+        if len(self.portions) > _PORTIONS:
             with place("Treaties"):
-                limits.within("cessions of a line to a treaty", len(self.strands), _STRANDS)
-        return tuple(range(first, len(self.strands)))
+                limits.within("cessions of a line to a treaty", len(self.portions), _PORTIONS)
+        return tuple(range(first, len(self.portions)))
 
-    def _require_claims(self, cover: _Cover, seen: list[Strand]) -> None:
-        for strand in seen:
-            line = self._lines[strand.line]
+    def _require_claims(self, cover: _Cover, seen: list[Portion]) -> None:
+        for portion in seen:
+            line = self._lines[portion.line]
             if not line.has_claims:
                 raise _refusal(
                     cover,
@@ -271,11 +271,11 @@ class Layout:
                     "by claim",
                     "type",
                 )
-            if strand.stop_loss is not None:
+            if portion.stop_loss is not None:
                 raise _refusal(
                     cover,
                     f"is an excess treaty, on each claim or event, but it comes after the stop "
-                    f"loss '{self.names[strand.stop_loss]}', which leaves only annual totals",
+                    f"loss '{self.names[portion.stop_loss]}', which leaves only annual totals",
                     "inuring",
                 )
 

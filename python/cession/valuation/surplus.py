@@ -79,11 +79,11 @@ def parts_of_premium(
     """
     bands = _bands(model, plan.lines_under(treaty))
     sizes, taken, seen = _sizes(plan, terms, bands), dict[int, float](), 0.0
-    for strand in plan.subjects[treaty]:
-        if (line := plan.strands[strand].line) in bands:
+    for portion in plan.subjects[treaty]:
+        if (line := plan.portions[portion].line) in bands:
             gross, premiums = bands[line]
-            taken[line] = float(premiums @ (_slice(terms[treaty], sizes[strand]) / gross))
-            seen += float(premiums @ (sizes[strand] / gross))
+            taken[line] = float(premiums @ (_slice(terms[treaty], sizes[portion]) / gross))
+            seen += float(premiums @ (sizes[portion] / gross))
     part = sum(taken.values()) / seen if seen > 0 else 0.0
     for line in plan.lines_under(treaty) - taken.keys():
         taken[line] = part * (model.lines[line].premium or 0.0)
@@ -108,16 +108,16 @@ def _bands(model: Model, lines: set[int]) -> dict[int, tuple[Floats, Floats]]:
 def _sizes(
     plan: Layout, terms: Sequence[Terms], bands: dict[int, tuple[Floats, Floats]]
 ) -> list[Floats]:
-    """How much of each band's risks each strand holds. Only proportional treaties take any."""
+    """How much of each band's risks each portion holds. Only proportional treaties take any."""
     sizes: list[Floats] = []
     for step in plan.steps:
         if step.kind == "line":
             sizes.append(bands[step.target][0] if step.target in bands else np.empty(0))
         elif step.kind == "net":
-            sizes.append(sizes[step.target] - sum(sizes[each] for each in step.strands))
+            sizes.append(sizes[step.target] - sum(sizes[each] for each in step.portions))
         else:
             own = terms[step.target]
-            sizes += [own.proportional * own.share * _slice(own, sizes[x]) for x in step.strands]
+            sizes += [own.proportional * own.share * _slice(own, sizes[x]) for x in step.portions]
     return sizes
 
 

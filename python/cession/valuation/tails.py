@@ -14,7 +14,7 @@ from cession.valuation.layout import Layout
 
 
 class Tails:
-    """The part of an enormous loss that each strand takes. A limited layer takes none."""
+    """The part of an enormous loss that each portion takes. A limited layer takes none."""
 
     def __init__(self, plan: Layout, terms: Sequence[Terms]) -> None:
         self._plan = plan
@@ -23,19 +23,19 @@ class Tails:
             if step.kind == "line":
                 slopes.append(1.0)
             elif step.kind == "net":
-                slopes.append(slopes[step.target] - sum(slopes[each] for each in step.strands))
+                slopes.append(slopes[step.target] - sum(slopes[each] for each in step.portions))
             else:
                 part = _part_of_tail(terms[step.target])
-                slopes += [part * slopes[each] for each in step.strands]
+                slopes += [part * slopes[each] for each in step.portions]
 
-    def of(self, strands: Iterable[int]) -> list[int]:
-        """The lines whose unlimited tail is in one of the strands."""
-        held = (strand for strand in strands if abs(self._slopes[strand]) > ROUNDING)
-        return sorted({self._plan.strands[strand].line for strand in held})
+    def of(self, portions: Iterable[int]) -> list[int]:
+        """The lines whose unlimited tail is in one of the portions."""
+        held = (portion for portion in portions if abs(self._slopes[portion]) > ROUNDING)
+        return sorted({self._plan.portions[portion].line for portion in held})
 
     def of_treaties(self) -> list[int]:
         """The lines whose unlimited tail some treaty takes."""
-        return self.of(strand for strands in self._plan.cessions.values() for strand in strands)
+        return self.of(portion for portions in self._plan.cessions.values() for portion in portions)
 
     def of_party(self, party: str) -> list[int]:
         """The lines whose unlimited tail a party holds some of."""

@@ -62,11 +62,11 @@ pub fn terms(given: GivenTerms) -> PyResult<Terms> {
     })
 }
 
-pub fn step((kind, index, strands, check_years, check_claims): GivenStep) -> PyResult<Step> {
+pub fn step((kind, index, portions, check_years, check_claims): GivenStep) -> PyResult<Step> {
     match kind.as_str() {
         "line" => Ok(Step::Line(index)),
-        "cede" => Ok(Step::Cede { treaty: index, of: strands }),
-        "net" => Ok(Step::Net { of: index, less: strands, check_years, check_claims }),
+        "cede" => Ok(Step::Cede { treaty: index, of: portions }),
+        "net" => Ok(Step::Net { of: index, less: portions, check_years, check_claims }),
         _ => Err(PyValueError::new_err(format!("unknown step {kind}"))),
     }
 }

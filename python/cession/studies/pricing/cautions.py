@@ -65,10 +65,10 @@ def taken_as_independent(model: Model, treaties: Sequence[Treaty]) -> tuple[str,
 
 def _double_cover(cessions: Cessions) -> list[str]:
     plan, terms, found = cessions.layout, cessions.terms, []
-    for meeting in plan.meetings:
+    for tier in plan.tiers:
         # A layer with an aggregate deductible may be meant to back up another.
-        plain = tuple(each for each in meeting.treaties if not terms[each].aggregate_deductible)
-        if overlap(plan, terms, meeting._replace(treaties=plain)):
+        plain = tuple(each for each in tier.treaties if not terms[each].aggregate_deductible)
+        if overlap(plan, terms, tier._replace(treaties=plain)):
             names = ", ".join(f"'{plan.names[treaty]}'" for treaty in plain)
             found.append(
                 f"{names} have the same inuring order, so each sees the same loss and part of it "

@@ -16,7 +16,7 @@ from cession.model.treaties import Treaty
 from cession.studies.display import Output, Table, Value
 from cession.studies.pricing.columns import with_errors
 from cession.valuation.cessions import Cessions, cede, fixed_terms, overlap, reach
-from cession.valuation.layout import Layout, Strands, layout
+from cession.valuation.layout import Layout, Portions, layout
 from cession.valuation.tails import Tails, have_moment
 
 _MOST_CLAIMS, _USUAL_YEARS = 10_000_000, 262_144
@@ -41,7 +41,7 @@ def insurers(plan: Layout) -> list[str]:
     return found or [party for party in plan.parties if party in plan.owners]
 
 
-def own_lines(plan: Layout) -> Strands:
+def own_lines(plan: Layout) -> Portions:
     """Those parties' lines."""
     parties = insurers(plan)
     return tuple(line for line, owner in enumerate(plan.owners) if owner in parties)
@@ -56,8 +56,8 @@ def annual_views(cessions: Cessions) -> list[View]:
     ceded = [(1.0, cessions.ceded[treaty]) for treaty in _outward(plan)]
     net = [terms[0] for _, terms in parts]
     views = [
-        View(output, cessions.add_up(terms), tails.of(strands))
-        for output, terms, strands in zip(_VIEWS, (gross, ceded, net), _sets(plan), strict=True)
+        View(output, cessions.add_up(terms), tails.of(portions))
+        for output, terms, portions in zip(_VIEWS, (gross, ceded, net), _sets(plan), strict=True)
     ]
     if premiums := [term for _, terms in parts for term in terms[1:]]:
         output = _WITH_PREMIUM
@@ -75,8 +75,8 @@ def largest_views(
     plan = layout(model, treaties)
     terms = fixed_terms(plan, treaties)
     sets = [
-        tuple(strand for strand in strands if plan.strands[strand].line in plan.claim_lines)
-        for strands in _sets(plan)
+        tuple(portion for portion in portions if plan.portions[portion].line in plan.claim_lines)
+        for portions in _sets(plan)
     ]
     if not sets[0]:
         return None
@@ -84,9 +84,9 @@ def largest_views(
     # Where lines share events, or net falls as gross rises, any event may be the largest net one.
     shared = [line for line in plan.claim_lines if _has_events(model, line)]
     keep |= dict.fromkeys(shared if len(shared) > 1 else (), 0.0)
-    for meeting in plan.meetings:
-        by_claim = tuple(each for each in meeting.treaties if terms[each].basis != "year")
-        if overlap(plan, terms, meeting._replace(treaties=by_claim)):
+    for tier in plan.tiers:
+        by_claim = tuple(each for each in tier.treaties if terms[each].basis != "year")
+        if overlap(plan, terms, tier._replace(treaties=by_claim)):
             keep |= {line: 0.0 for each in by_claim for line in plan.lines_under(each) & {*keep}}
     # So may any claim, where a cession depends on its risk, or jumps at a franchise.
     uneven = (
@@ -102,8 +102,8 @@ def largest_views(
         _event_tails(plan, terms),
     )
     return scenarios, [
-        View(output, losses, tails.of(strands))
-        for output, losses, strands in zip(_VIEWS, columns, sets, strict=True)
+        View(output, losses, tails.of(portions))
+        for output, losses, portions in zip(_VIEWS, columns, sets, strict=True)
     ]
 
 
@@ -155,11 +155,11 @@ def _outward(plan: Layout) -> list[int]:
     ]
 
 
-def _sets(plan: Layout) -> tuple[Strands, Strands, Strands]:
+def _sets(plan: Layout) -> tuple[Portions, Portions, Portions]:
     parties = insurers(plan)
     return (
         own_lines(plan),
-        tuple(strand for treaty in _outward(plan) for strand in plan.cessions[treaty]),
+        tuple(portion for treaty in _outward(plan) for portion in plan.cessions[treaty]),
         plan.held_by(parties),
     )
 

@@ -45,8 +45,8 @@ def parents(problem: Problem) -> list[int] | None:
     position = {term.treaty: index for index, term in enumerate(problem.terms)}
     found = [_FIXED] * len(position)
     follows: list[int] = []
-    for kind, target, strands, *_ in problem.plan.steps:
-        seen = {follows[strand] for strand in strands}
+    for kind, target, portions, *_ in problem.plan.steps:
+        seen = {follows[portion] for portion in portions}
         if kind == "line":
             follows.append(_FIXED)
         elif kind == "net":
@@ -54,14 +54,14 @@ def parents(problem: Problem) -> list[int] | None:
         elif not _is_linear(problem.treaties[target], seen != {_FIXED}, target in position):
             return None
         elif target not in position:
-            follows += [follows[strand] for strand in strands]
+            follows += [follows[portion] for portion in portions]
         else:
             parent = seen.pop()
             quoted = problem.treaties[target].premium is not None
             if seen or parent == _MIXED or (quoted and parent != _FIXED):
                 return None
             found[position[target]] = parent
-            follows += [position[target]] * len(strands)
+            follows += [position[target]] * len(portions)
     return found
 
 
@@ -209,7 +209,7 @@ def _chain(above: Sequence[int], index: int) -> list[int]:
 def _side_by_side(problem: Problem) -> Cessions | None:
     """A sliver of every stake at once, where no treaty sees another and only losses pass."""
     lines, plan = len(problem.model.lines), problem.plan
-    if any(strand >= lines for strands in plan.subjects.values() for strand in strands):
+    if any(portion >= lines for portions in plan.subjects.values() for portion in portions):
         return None
     try:
         cessions = problem.cessions(np.full(len(problem.terms), _SLIVER))

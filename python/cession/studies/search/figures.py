@@ -10,7 +10,7 @@ from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
 from cession.studies.search.terms import Term, placed_twice, treaties_at
 from cession.valuation.cessions import Cessions, ExcessiveCessionError, cede
-from cession.valuation.layout import Layout, Strands, layout
+from cession.valuation.layout import Layout, Portions, layout
 from cession.valuation.market import Market, UnpricedError
 
 
@@ -60,10 +60,12 @@ class Question:
         return list(dict.fromkeys(risk for figure in self.figures for risk in figure.risks))
 
     @cached_property
-    def event(self) -> Strands:
+    def event(self) -> Portions:
         """What makes up an event's net loss, if any figure has that."""
         held = self.plan.held_by([risk.party for risk in self.risks if risk.event])
-        return tuple(each for each in held if self.plan.strands[each].line in self.plan.claim_lines)
+        return tuple(
+            each for each in held if self.plan.portions[each].line in self.plan.claim_lines
+        )
 
     def treaties_at(self, point: Sequence[float]) -> tuple[Treaty, ...]:
         """The treaties with these terms."""
@@ -83,7 +85,7 @@ class Question:
 
     def admitted(self, scenarios: Scenarios, point: Sequence[float]) -> Cessions | None:
         """The same, or None for terms that cannot stand."""
-        if self.plan.meetings and placed_twice(self.plan, self.treaties_at(point), self.terms):
+        if self.plan.tiers and placed_twice(self.plan, self.treaties_at(point), self.terms):
             return None
         try:
             return self.cessions(scenarios, point)

@@ -111,8 +111,8 @@ def piles(plan: Layout, treaties: Sequence[Treaty], searched: set[int]) -> set[t
     Their shares may sum to at most 1, or that part would be recovered twice.
     """
     found = set()
-    for meeting in plan.meetings:
-        for like in like_treaties(plan, treaties, meeting.treaties):
+    for tier in plan.tiers:
+        for like in like_treaties(plan, treaties, tier.treaties):
             forms = {index: treaties[index].engine_form() for index in like}
             spans = {
                 index: (terms.attachment, (terms.attachment + terms.limit) * (1 - 1e-14))

@@ -128,19 +128,19 @@ def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
     plan, treaties = question.plan, question.treaties
     searched, widest = {term.treaty for term in question.terms}, [*map(_widest, treaties)]
     towers, steps = [], list(plan.steps)
-    for meeting in plan.meetings:
+    for tier in plan.tiers:
         merged = list(widest)
-        for like in like_treaties(plan, treaties, meeting.treaties):
-            if overlap(plan, widest, meeting._replace(treaties=tuple(like))):
+        for like in like_treaties(plan, treaties, tier.treaties):
+            if overlap(plan, widest, tier._replace(treaties=tuple(like))):
                 towers += [like] * (like not in towers and not searched.isdisjoint(like))
                 start = min(widest[each].attachment for each in like)
                 end = max(widest[each].attachment + widest[each].limit for each in like)
                 for each in like:
                     span = widest[each]._replace(attachment=start, limit=end - start)
                     merged[each] = span._replace(share=1 / len(like))
-        if overlap(plan, merged, meeting):
-            by_claim = any(treaties[each].basis == "claim" for each in meeting.treaties)
-            for step in meeting.steps:
+        if overlap(plan, merged, tier):
+            by_claim = any(treaties[each].basis == "claim" for each in tier.treaties)
+            for step in tier.steps:
                 steps[step] = steps[step]._replace(check_years=True, check_claims=by_claim)
     return towers, steps
 

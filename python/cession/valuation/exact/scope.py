@@ -53,7 +53,7 @@ def subjects(plan: Layout, treaties: Sequence[Treaty]) -> list[dict[int, float] 
     """The part of each line that each treaty sees. None if that is no fixed part."""
     parts: list[float | None] = []
     for step in plan.steps:
-        seen = [parts[strand] for strand in step.strands]
+        seen = [parts[portion] for portion in step.portions]
         known = [each for each in seen if each is not None]
         if step.kind == "line":
             parts.append(1.0)
@@ -66,10 +66,10 @@ def subjects(plan: Layout, treaties: Sequence[Treaty]) -> list[dict[int, float] 
 
     def subject(treaty: int) -> dict[int, float] | None:
         lines: dict[int, float] = {}
-        for strand in plan.subjects[treaty]:
-            if (part := parts[strand]) is None:
+        for portion in plan.subjects[treaty]:
+            if (part := parts[portion]) is None:
                 return None
-            line = plan.strands[strand].line
+            line = plan.portions[portion].line
             lines[line] = lines.get(line, 0.0) + part
         return {line: part for line, part in lines.items() if part > 1e-12}
 

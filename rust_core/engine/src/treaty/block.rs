@@ -4,9 +4,9 @@ use super::book::Book;
 use super::clause::Stage;
 use super::clauses::reinstatement_time;
 use super::columns::{change, update};
-use super::plan::{Outputs, Plan, Step, Use};
+use super::plan::{Needs, Outputs, Plan, Step};
+use super::portion::{Group, Portion, add_by_year, positive, pro_rata, zero};
 use super::schedule::Schedule;
-use super::strand::{Group, Strand, add_by_year, positive, pro_rata, zero};
 use super::surplus::Surplus;
 use super::terms::{Basis, Terms};
 use crate::Result;
@@ -19,10 +19,10 @@ pub(super) struct Block<'a> {
     plan: &'a Plan,
     book: &'a Book<'a>,
     schedule: &'a Schedule,
-    uses: &'a [Use],
+    needs: &'a [Needs],
     span: Range<usize>,
-    strands: Vec<Strand<'a>>,
-    spare: Vec<Strand<'a>>,
+    portions: Vec<Portion<'a>>,
+    spare: Vec<Portion<'a>>,
     groups: Vec<Group>,
     parts: Vec<f64>,
     bases: Vec<f64>,
@@ -34,9 +34,9 @@ impl<'a> Block<'a> {
             plan,
             book,
             schedule,
-            uses: &schedule.uses,
+            needs: &schedule.needs,
             span: 0..0,
-            strands: vec![Strand::default(); schedule.uses.len()],
+            portions: vec![Portion::default(); schedule.needs.len()],
             spare: vec![],
             groups: vec![Group::default(); book.claims.len()],
             parts: vec![],
@@ -54,8 +54,8 @@ impl<'a> Block<'a> {
         let mut spent = self.schedule.spent.iter().peekable();
         for (index, step) in plan.steps.iter().enumerate() {
             if !matches!(step, Step::Line(_)) {
-                for strand in &mut self.strands[made..][..step.makes()] {
-                    *strand = self.spare.pop().unwrap_or_default();
+                for portion in &mut self.portions[made..][..step.makes()] {
+                    *portion = self.spare.pop().unwrap_or_default();
                 }
             }
             match step {
@@ -69,8 +69,8 @@ impl<'a> Block<'a> {
                 }
             }
             made += step.makes();
-            while let Some(&(_, strand)) = spent.next_if(|&&(last, _)| last == index) {
-                self.spare.push(self.strands[strand].give_up());
+            while let Some(&(_, portion)) = spent.next_if(|&&(last, _)| last == index) {
+                self.spare.push(self.portions[portion].give_up());
             }
         }
         for (set, totals) in plan.totals.iter().zip(out.totals) {
@@ -79,21 +79,21 @@ impl<'a> Block<'a> {
         for (set, largest) in plan.largest.iter().zip(out.largest) {
             self.largest(set, largest);
         }
-        self.spare.extend(spent.map(|&(_, strand)| self.strands[strand].give_up()));
+        self.spare.extend(spent.map(|&(_, portion)| self.portions[portion].give_up()));
         Ok(exceeded)
     }
 
     fn cede(&mut self, treaty: usize, of: &[usize], made: usize, out: &mut Outputs) {
         let (terms, ceded) = (&self.plan.treaties[treaty], &mut *out.ceded[treaty]);
-        for (offset, &strand) in of.iter().enumerate() {
-            self.strands[made + offset].line = self.strands[strand].line;
+        for (offset, &portion) in of.iter().enumerate() {
+            self.portions[made + offset].line = self.portions[portion].line;
         }
         match terms.basis {
             Basis::Quota => self.quota_share(terms, of, made, ceded),
             Basis::Risk => {
-                let (book, groups, uses) = (self.book, &self.groups[..], self.uses);
-                let surplus = Surplus { terms, book, span: self.span.clone(), groups, uses };
-                surplus.cede(&mut self.strands, of, made);
+                let (book, groups, needs) = (self.book, &self.groups[..], self.needs);
+                let surplus = Surplus { terms, book, span: self.span.clone(), groups, needs };
+                surplus.cede(&mut self.portions, of, made);
             }
             Basis::Year => self.stop_loss(terms, of, made, ceded),
             Basis::Claim if terms.has(Stage::Index) => self.indexed(terms, of, made, ceded),
@@ -126,21 +126,21 @@ impl<'a> Block<'a> {
 
     fn line(&mut self, line: usize, made: usize) {
         let years = self.gross_years(line).into();
-        let claims = self.gross_claims(line, self.uses[made].group).into();
-        let mut risks = std::mem::take(&mut self.strands[made].risks);
+        let claims = self.gross_claims(line, self.needs[made].group).into();
+        let mut risks = std::mem::take(&mut self.portions[made].risks);
         risks.clear();
-        if let Some(own) = self.book.risks_of(line).filter(|_| self.uses[made].risks) {
-            let span = self.uses[made].group.map(|group| self.groups[group].span.clone());
+        if let Some(own) = self.book.risks_of(line).filter(|_| self.needs[made].risks) {
+            let span = self.needs[made].group.map(|group| self.groups[group].span.clone());
             risks.extend(own.sizes.iter().chain(own.of_claims(span)));
         }
-        self.strands[made] = Strand { line, years, claims, risks };
+        self.portions[made] = Portion { line, years, claims, risks };
     }
 
     fn net(&mut self, of: usize, less: &[usize], made: usize) {
-        let (earlier, later) = self.strands.split_at_mut(made);
+        let (earlier, later) = self.portions.split_at_mut(made);
         let (net, from) = (&mut later[0], &earlier[of]);
         net.line = from.line;
-        net.scale(self.uses[made], &from.years, &from.claims, 1.0);
+        net.scale(self.needs[made], &from.years, &from.claims, 1.0);
         net.risks.clone_from(&from.risks);
         for &cession in less {
             update(&mut net.risks, &earlier[cession].risks, |left, ceded| left - ceded);
@@ -149,15 +149,15 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// The first year in which a net strand is below zero, and below what it was made from.
+    /// The first year in which a net portion is below zero, and below what it was made from.
     fn overdrawn(&self, of: usize, made: usize, years: bool, claims: bool) -> Option<usize> {
         let first = |net: &[f64], from: &[f64], gross: &[f64]| {
             let mut each = net.iter().zip(from).zip(gross);
             each.position(|((net, from), gross)| *net < from.min(0.0) - ROUNDING * gross.abs())
         };
-        let (net, from) = (&self.strands[made], &self.strands[of]);
+        let (net, from) = (&self.portions[made], &self.portions[of]);
         let year = years.then(|| first(&net.years, &from.years, self.gross_years(net.line)));
-        let claim = self.uses[made].group.filter(|_| claims).and_then(|group| {
+        let claim = self.needs[made].group.filter(|_| claims).and_then(|group| {
             let claim = first(&net.claims, &from.claims, self.gross_claims(net.line, Some(group)))?;
             Some(self.groups[group].year[claim] as usize)
         });
@@ -168,10 +168,10 @@ impl<'a> Block<'a> {
         // From the annual totals, which hold the claims that were not kept.
         self.sum_years(of, ceded);
         change(ceded, |loss| loss * terms.share);
-        let (earlier, cessions) = self.strands.split_at_mut(made);
-        for ((cession, &wanted), &strand) in cessions.iter_mut().zip(&self.uses[made..]).zip(of) {
-            cession.scale(wanted, &earlier[strand].years, &earlier[strand].claims, terms.share);
-            cession.risks.clone_from(&earlier[strand].risks);
+        let (earlier, cessions) = self.portions.split_at_mut(made);
+        for ((cession, &wanted), &portion) in cessions.iter_mut().zip(&self.needs[made..]).zip(of) {
+            cession.scale(wanted, &earlier[portion].years, &earlier[portion].claims, terms.share);
+            cession.risks.clone_from(&earlier[portion].risks);
             change(&mut cession.risks, |size| size * terms.share);
         }
     }
@@ -181,10 +181,10 @@ impl<'a> Block<'a> {
         let cessions: Vec<usize> = cessions.collect();
         if terms.has(Stage::Risk) {
             for &cession in &cessions {
-                let Some(index) = self.uses[cession].group else { continue };
-                self.strands[cession].claims[..].clone_into(&mut self.bases);
+                let Some(index) = self.needs[cession].group else { continue };
+                self.portions[cession].claims[..].clone_into(&mut self.bases);
                 terms.apply(Stage::Risk, &mut self.bases);
-                self.strands[cession].lower_to(&self.bases, &self.groups[index].year);
+                self.portions[cession].lower_to(&self.bases, &self.groups[index].year);
             }
         }
         if terms.has(Stage::Event) {
@@ -195,14 +195,14 @@ impl<'a> Block<'a> {
                 update(bases, amounts, |to, from| if to < from { to / from } else { 1.0 });
             }
             for &cession in &cessions {
-                let Some(index) = self.uses[cession].group else { continue };
+                let Some(index) = self.needs[cession].group else { continue };
                 self.bases.clone_from(&self.groups[index].bases);
-                update(&mut self.bases, &self.strands[cession].claims, |part, loss| part * loss);
-                self.strands[cession].lower_to(&self.bases, &self.groups[index].year);
+                update(&mut self.bases, &self.portions[cession].claims, |part, loss| part * loss);
+                self.portions[cession].lower_to(&self.bases, &self.groups[index].year);
             }
         }
         if terms.basis == Basis::Risk && terms.share != 1.0 {
-            cessions.iter().for_each(|&cession| self.strands[cession].multiply(terms.share));
+            cessions.iter().for_each(|&cession| self.portions[cession].multiply(terms.share));
         }
         self.sum_years(&cessions, ceded);
     }
@@ -215,8 +215,8 @@ impl<'a> Block<'a> {
         }
         terms.take_back(ceded);
         update(&mut self.bases, ceded, |from, to| if from == to { 1.0 } else { to / from });
-        for cession in cessions.filter(|&each| self.uses[each].years) {
-            update(self.strands[cession].years.to_mut(), &self.bases, |loss, part| loss * part);
+        for cession in cessions.filter(|&each| self.needs[each].years) {
+            update(self.portions[cession].years.to_mut(), &self.bases, |loss, part| loss * part);
         }
     }
 
@@ -227,13 +227,13 @@ impl<'a> Block<'a> {
         if !self.is_read(made, of.len()) {
             return;
         }
-        let (earlier, cessions) = self.strands.split_at_mut(made);
+        let (earlier, cessions) = self.portions.split_at_mut(made);
         zero(&mut self.bases, ceded.len());
-        for &strand in of {
-            update(&mut self.bases, &earlier[strand].years, |sum, loss| sum + positive(loss));
+        for &portion in of {
+            update(&mut self.bases, &earlier[portion].years, |sum, loss| sum + positive(loss));
         }
-        for ((cession, wanted), &strand) in cessions.iter_mut().zip(&self.uses[made..]).zip(of) {
-            pro_rata(cession.years.to_mut(), ceded, &earlier[strand].years, &self.bases);
+        for ((cession, wanted), &portion) in cessions.iter_mut().zip(&self.needs[made..]).zip(of) {
+            pro_rata(cession.years.to_mut(), ceded, &earlier[portion].years, &self.bases);
             let group = wanted.group.filter(|_| wanted.claims);
             zero(cession.claims.to_mut(), group.map_or(0, |group| self.groups[group].year.len()));
         }
@@ -243,7 +243,7 @@ impl<'a> Block<'a> {
     fn indexed(&mut self, terms: &Terms, of: &[usize], made: usize, ceded: &mut [f64]) {
         self.excess(terms, of, made, ceded);
         let cessions: Vec<usize> = (made..made + of.len()).collect();
-        for cession in &mut self.strands[made..][..of.len()] {
+        for cession in &mut self.portions[made..][..of.len()] {
             cession.multiply(terms.index().map_or(1.0, |factors| factors[cession.line]));
         }
         self.sum_years(&cessions, ceded);
@@ -280,29 +280,29 @@ impl<'a> Block<'a> {
         if !self.is_read(made, of.len()) {
             return;
         }
-        let (earlier, cessions) = self.strands.split_at_mut(made);
-        // One strand takes the whole cession, so nothing need be shared out.
+        let (earlier, cessions) = self.portions.split_at_mut(made);
+        // One portion takes the whole cession, so nothing need be shared out.
         if let ([_], &[index]) = (of, &groups[..]) {
             let group = &mut self.groups[index];
-            if self.uses[made].claims {
+            if self.needs[made].claims {
                 group.settle(terms, &self.parts);
             }
-            return cessions[0].scale(self.uses[made], ceded, &group.amounts, 1.0);
+            return cessions[0].scale(self.needs[made], ceded, &group.amounts, 1.0);
         }
         for &index in &groups {
             let group = &mut self.groups[index];
             group.settle(terms, &self.parts);
             zero(&mut group.bases, if group.members > 1 { group.year.len() } else { 0 });
         }
-        let members = || of.iter().enumerate().filter_map(|m| Some((m, self.uses[*m.1].group?)));
-        for ((_, &strand), index) in members().filter(|_| of.len() > groups.len()) {
-            let (seen, bases) = (&earlier[strand], &mut self.groups[index].bases);
+        let members = || of.iter().enumerate().filter_map(|m| Some((m, self.needs[*m.1].group?)));
+        for ((_, &portion), index) in members().filter(|_| of.len() > groups.len()) {
+            let (seen, bases) = (&earlier[portion], &mut self.groups[index].bases);
             let real = deflator(terms.index(), seen.line);
             update(bases, &seen.claims, |sum, loss| sum + real * positive(loss));
         }
-        for ((offset, &strand), index) in members() {
+        for ((offset, &portion), index) in members() {
             let (seen, group, cession) =
-                (&earlier[strand], &self.groups[index], &mut cessions[offset]);
+                (&earlier[portion], &self.groups[index], &mut cessions[offset]);
             let claims = cession.claims.to_mut();
             if group.members == 1 {
                 claims.clone_from(&group.amounts);
@@ -313,7 +313,7 @@ impl<'a> Block<'a> {
                     change(claims, |part| real * part);
                 }
             }
-            if self.uses[made + offset].years {
+            if self.needs[made + offset].years {
                 zero(cession.years.to_mut(), ceded.len());
                 add_by_year(cession.years.to_mut(), claims, &group.year);
             }
@@ -321,26 +321,26 @@ impl<'a> Block<'a> {
     }
 
     fn is_read(&self, first: usize, count: usize) -> bool {
-        self.uses[first..][..count].iter().any(|wanted| wanted.years || wanted.claims)
+        self.needs[first..][..count].iter().any(|wanted| wanted.years || wanted.claims)
     }
 
     fn sum_years(&self, set: &[usize], sums: &mut [f64]) {
         sums.fill(0.0);
-        for &strand in set {
-            update(sums, &self.strands[strand].years, |sum, loss| sum + loss);
+        for &portion in set {
+            update(sums, &self.portions[portion].years, |sum, loss| sum + loss);
         }
     }
 
-    /// Sums the strands of each group into its `amounts`, and gives the groups that have any.
+    /// Sums the portions of each group into its `amounts`, and gives the groups that have any.
     fn sum_claims(&mut self, set: &[usize], index: Option<&[f64]>) -> Vec<usize> {
         let mut met = Vec::new();
-        for at in set.iter().filter_map(|&strand| self.uses[strand].group) {
+        for at in set.iter().filter_map(|&portion| self.needs[portion].group) {
             self.groups[at].members = 0;
         }
-        for &strand in set {
-            let Some(at) = self.uses[strand].group else { continue };
-            let (group, claims) = (&mut self.groups[at], &self.strands[strand].claims);
-            let real = deflator(index, self.strands[strand].line);
+        for &portion in set {
+            let Some(at) = self.needs[portion].group else { continue };
+            let (group, claims) = (&mut self.groups[at], &self.portions[portion].claims);
+            let real = deflator(index, self.portions[portion].line);
             group.members += 1;
             if group.members > 1 {
                 update(&mut group.amounts, claims, |sum, loss| sum + real * loss);

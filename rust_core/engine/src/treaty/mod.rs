@@ -6,9 +6,9 @@ mod clause;
 pub mod clauses;
 pub mod columns;
 mod plan;
+mod portion;
 mod run;
 mod schedule;
-mod strand;
 mod surplus;
 mod terms;
 

@@ -1,6 +1,6 @@
 //! A programme as a list of steps.
 //!
-//! Steps make *strands*, numbered in the order that they are made. A strand is a part of one
+//! Steps make *portions*, numbered in the order that they are made. A portion is a part of one
 //! line's loss: by year and, where the line has claims, by claim.
 
 use super::book::Book;
@@ -11,21 +11,21 @@ use crate::error::require;
 
 #[derive(Clone)]
 pub enum Step {
-    /// Makes a strand of a line's gross loss.
+    /// Makes a portion of a line's gross loss.
     Line(usize),
-    /// Applies a treaty to the sum of some strands, and makes a strand of its cession from each.
+    /// Applies a treaty to the sum of some portions, and makes a portion of its cession from each.
     Cede { treaty: usize, of: Vec<usize> },
-    /// Makes a strand of what some cessions leave, and may check that they do not exceed it.
+    /// Makes a portion of what some cessions leave, and may check that they do not exceed it.
     Net { of: usize, less: Vec<usize>, check_years: bool, check_claims: bool },
 }
 
 impl Step {
-    /// How many strands it makes.
+    /// How many portions it makes.
     pub(super) fn makes(&self) -> usize {
         if let Self::Cede { of, .. } = self { of.len() } else { 1 }
     }
 
-    /// The earlier strands that it reads.
+    /// The earlier portions that it reads.
     pub(super) fn reads(&self) -> impl Iterator<Item = usize> {
         let (one, others): (_, &[usize]) = match self {
             Self::Line(_) => (None, &[]),
@@ -39,9 +39,9 @@ impl Step {
 pub struct Plan {
     pub treaties: Vec<Terms>,
     pub steps: Vec<Step>,
-    /// Sets of strands whose sum is wanted for each year.
+    /// Sets of portions whose sum is wanted for each year.
     pub totals: Vec<Vec<usize>>,
-    /// Sets of strands whose sum is wanted for each year's largest claim.
+    /// Sets of portions whose sum is wanted for each year's largest claim.
     pub largest: Vec<Vec<usize>>,
 }
 
@@ -57,9 +57,9 @@ pub struct Outputs<'a> {
     pub largest: Vec<&'a mut [f64]>,
 }
 
-/// Where a strand's claims are, and which of its forms anything reads.
+/// Where a portion's claims are, and which of its forms anything reads.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Use {
+pub(super) struct Needs {
     pub group: Option<usize>,
     pub years: bool,
     pub claims: bool,
@@ -70,59 +70,62 @@ pub(super) struct Use {
 }
 
 impl Plan {
-    pub(super) fn uses(&self, book: &Book) -> Result<Vec<Use>> {
-        let mut uses: Vec<Use> = Vec::new();
+    pub(super) fn needs(&self, book: &Book) -> Result<Vec<Needs>> {
+        let mut needs: Vec<Needs> = Vec::new();
         for step in &self.steps {
             match step {
                 Step::Line(line) => {
                     require(*line < book.annual.len(), "the scenarios lack one of the lines")?;
                     let group = book.claims.iter().position(|group| group.lines.contains(line));
-                    uses.push(Use { group, ..Use::default() });
+                    needs.push(Needs { group, ..Needs::default() });
                 }
                 Step::Cede { treaty, of } => {
                     let terms = &self.treaties[*treaty];
                     let uneven = terms.has_limits() || terms.basis == Basis::Claim;
-                    for &strand in of {
-                        uses.push(Use { uneven: uneven || uses[strand].uneven, ..uses[strand] });
+                    for &portion in of {
+                        needs.push(Needs {
+                            uneven: uneven || needs[portion].uneven,
+                            ..needs[portion]
+                        });
                     }
                 }
                 Step::Net { of, less, .. } => {
-                    let uneven = less.iter().any(|&strand| uses[strand].uneven);
-                    uses.push(Use { uneven, ..uses[*of] });
+                    let uneven = less.iter().any(|&portion| needs[portion].uneven);
+                    needs.push(Needs { uneven, ..needs[*of] });
                 }
             }
         }
-        self.totals.iter().flatten().for_each(|&strand| uses[strand].years = true);
-        self.largest.iter().flatten().for_each(|&strand| uses[strand].claims = true);
-        let mut made = uses.len();
+        self.totals.iter().flatten().for_each(|&portion| needs[portion].years = true);
+        self.largest.iter().flatten().for_each(|&portion| needs[portion].claims = true);
+        let mut made = needs.len();
         for step in self.steps.iter().rev() {
             match step {
                 Step::Line(_) => made -= 1,
                 Step::Cede { treaty, of } => {
                     made -= of.len();
-                    let (subjects, cessions) = uses.split_at_mut(made);
-                    for (cession, &strand) in cessions.iter_mut().zip(of) {
-                        subjects[strand].ceded_to(&self.treaties[*treaty], cession);
+                    let (subjects, cessions) = needs.split_at_mut(made);
+                    for (cession, &portion) in cessions.iter_mut().zip(of) {
+                        subjects[portion].ceded_to(&self.treaties[*treaty], cession);
                     }
                 }
                 Step::Net { of, less, check_years, check_claims } => {
                     made -= 1;
-                    uses[made].years |= check_years;
-                    uses[made].claims |= check_claims;
-                    for &strand in less.iter().chain([of]) {
-                        uses[strand].years |= uses[made].years;
-                        uses[strand].claims |= uses[made].claims;
-                        uses[strand].risks |= uses[made].risks;
+                    needs[made].years |= check_years;
+                    needs[made].claims |= check_claims;
+                    for &portion in less.iter().chain([of]) {
+                        needs[portion].years |= needs[made].years;
+                        needs[portion].claims |= needs[made].claims;
+                        needs[portion].risks |= needs[made].risks;
                     }
                 }
             }
         }
-        Ok(uses)
+        Ok(needs)
     }
 }
 
-impl Use {
-    /// Marks what a treaty reads of this strand, and of its own cession from it.
+impl Needs {
+    /// Marks what a treaty reads of this portion, and of its own cession from it.
     fn ceded_to(&mut self, terms: &Terms, cession: &mut Self) {
         let surplus = terms.basis == Basis::Risk;
         cession.years |= surplus || terms.has_limits() || terms.has(Stage::Index);

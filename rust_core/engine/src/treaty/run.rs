@@ -9,9 +9,9 @@ use crate::error::require;
 use crate::{Control, Result};
 use rayon::prelude::*;
 
-/// Values in a block, over all strands: few enough to stay in a core's cache.
+/// Values in a block, over all portions: few enough to stay in a core's cache.
 const BLOCK_VALUES: usize = 16_384;
-/// Values in a strand: with fewer, going from step to step would take longer than the steps.
+/// Values in a portion: with fewer, going from step to step would take longer than the steps.
 const LEAST_VALUES: usize = 256;
 
 impl Plan {

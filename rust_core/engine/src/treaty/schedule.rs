@@ -2,16 +2,16 @@
 
 use super::book::Book;
 use super::clause::Stage;
-use super::plan::{Plan, Step, Use};
+use super::plan::{Needs, Plan, Step};
 use super::terms::Terms;
 use crate::Result;
 
 pub(super) struct Schedule {
-    pub uses: Vec<Use>,
-    /// The last step that reads each strand, and that strand, in order of step. Its memory then
-    /// serves another, so that a long programme stays in the cache. A line's strand owns none.
+    pub needs: Vec<Needs>,
+    /// The last step that reads each portion, and that portion, in order of step. Its memory then
+    /// serves another, so that a long programme stays in the cache. A line's portion owns none.
     pub spent: Vec<(usize, usize)>,
-    /// The most strands that hold values at one time.
+    /// The most portions that hold values at one time.
     pub held: usize,
     /// Each treaty's row of `Outputs::before`, if it has one.
     pub before: Vec<Option<usize>>,
@@ -21,27 +21,31 @@ pub(super) struct Schedule {
 
 impl Schedule {
     pub fn new(plan: &Plan, book: &Book) -> Result<Self> {
-        let (uses, steps) = (plan.uses(book)?, plan.steps.len());
+        let (needs, steps) = (plan.needs(book)?, plan.steps.len());
         let (mut first, mut last) = (Vec::new(), Vec::new());
         for (index, step) in plan.steps.iter().enumerate() {
-            step.reads().for_each(|strand| last[strand] = index);
+            step.reads().for_each(|portion| last[portion] = index);
             first.resize(first.len() + step.makes(), index);
             last.resize(first.len(), index);
         }
-        plan.totals.iter().chain(&plan.largest).flatten().for_each(|&strand| last[strand] = steps);
+        plan.totals
+            .iter()
+            .chain(&plan.largest)
+            .flatten()
+            .for_each(|&portion| last[portion] = steps);
 
         let mut changes = vec![0isize; steps + 2];
-        for strand in (0..uses.len()).filter(|&each| uses[each].years || uses[each].claims) {
-            changes[first[strand]] += 1;
-            changes[last[strand] + 1] -= 1;
+        for portion in (0..needs.len()).filter(|&each| needs[each].years || needs[each].claims) {
+            changes[first[portion]] += 1;
+            changes[last[portion] + 1] -= 1;
         }
         let (_, held) = changes.iter().fold((0, 0), |(now, most), x| (now + x, most.max(now + x)));
 
-        let owns = |&strand: &usize| !matches!(plan.steps[first[strand]], Step::Line(_));
-        let mut spent: Vec<_> = (0..uses.len()).filter(owns).map(|at| (last[at], at)).collect();
+        let owns = |&portion: &usize| !matches!(plan.steps[first[portion]], Step::Line(_));
+        let mut spent: Vec<_> = (0..needs.len()).filter(owns).map(|at| (last[at], at)).collect();
         spent.sort_unstable();
         Ok(Self {
-            uses,
+            needs,
             spent,
             held: held as usize,
             before: rows(&plan.treaties, |terms| terms.has(Stage::Year)),

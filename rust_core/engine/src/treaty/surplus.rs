@@ -2,8 +2,8 @@
 
 use super::book::{Book, Risks};
 use super::columns::{change, update};
-use super::plan::Use;
-use super::strand::{Group, Strand, zero};
+use super::plan::Needs;
+use super::portion::{Group, Portion, zero};
 use super::terms::Terms;
 use std::ops::Range;
 
@@ -12,23 +12,23 @@ pub(super) struct Surplus<'a> {
     pub book: &'a Book<'a>,
     pub span: Range<usize>,
     pub groups: &'a [Group],
-    pub uses: &'a [Use],
+    pub needs: &'a [Needs],
 }
 
 impl Surplus<'_> {
     /// Makes the cessions, before any limits and before the share that is placed.
-    pub fn cede(&self, strands: &mut [Strand], of: &[usize], made: usize) {
-        let (earlier, cessions) = strands.split_at_mut(made);
-        for (cession, &strand) in cessions.iter_mut().zip(of) {
-            cession.risks.clone_from(&earlier[strand].risks);
+    pub fn cede(&self, portions: &mut [Portion], of: &[usize], made: usize) {
+        let (earlier, cessions) = portions.split_at_mut(made);
+        for (cession, &portion) in cessions.iter_mut().zip(of) {
+            cession.risks.clone_from(&earlier[portion].risks);
             change(&mut cession.risks, |size| self.terms.part(size));
         }
-        let average = self.part_of_premium(of.iter().map(|&strand| &earlier[strand]));
-        for ((cession, &wanted), &strand) in cessions.iter_mut().zip(&self.uses[made..]).zip(of) {
-            let seen = &earlier[strand];
+        let average = self.part_of_premium(of.iter().map(|&portion| &earlier[portion]));
+        for ((cession, &wanted), &portion) in cessions.iter_mut().zip(&self.needs[made..]).zip(of) {
+            let seen = &earlier[portion];
             match self.book.risks_of(seen.line) {
                 Some(risks) if !risks.by_band.is_empty() => {
-                    self.by_band(risks, (seen, self.uses[strand]), (cession, wanted));
+                    self.by_band(risks, (seen, self.needs[portion]), (cession, wanted));
                 }
                 Some(_) => {
                     let part = ratio(cession.risks[0], seen.risks[0]);
@@ -40,12 +40,12 @@ impl Surplus<'_> {
     }
 
     /// What it takes of the premium that it sees. A line with no risks of its own cedes this part.
-    fn part_of_premium<'s>(&self, strands: impl Iterator<Item = &'s Strand<'s>>) -> f64 {
+    fn part_of_premium<'s>(&self, portions: impl Iterator<Item = &'s Portion<'s>>) -> f64 {
         let (mut taken, mut seen) = (0.0, 0.0);
-        for strand in strands {
-            let Some(risks) = self.book.risks_of(strand.line) else { continue };
+        for portion in portions {
+            let Some(risks) = self.book.risks_of(portion.line) else { continue };
             for ((gross, premium), &size) in
-                risks.sizes.iter().zip(risks.premiums).zip(&strand.risks)
+                risks.sizes.iter().zip(risks.premiums).zip(&portion.risks)
             {
                 taken += premium * self.terms.part(size) / gross;
                 seen += premium * size / gross;
@@ -57,8 +57,8 @@ impl Surplus<'_> {
     fn by_band(
         &self,
         risks: &Risks,
-        (seen, held): (&Strand, Use),
-        (cession, wanted): (&mut Strand, Use),
+        (seen, held): (&Portion, Needs),
+        (cession, wanted): (&mut Portion, Needs),
     ) {
         let (bands, years) = (risks.sizes.len(), cession.years.to_mut());
         zero(years, self.span.len());

@@ -40,10 +40,10 @@ impl Piece {
     }
 }
 
-/// Where each strand comes from.
+/// Where each portion comes from.
 struct Origins<'a> {
     programme: &'a Programme,
-    /// The step that makes each strand, and the first strand of each step.
+    /// The step that makes each portion, and the first portion of each step.
     step: Vec<usize>,
     first: Vec<usize>,
     /// For each treaty: itself, and all that bear on what it sees.
@@ -56,14 +56,14 @@ pub fn cut(programme: &Programme, lines: usize) -> Vec<Piece> {
     let all = 0..programme.treaties.len();
     let checked: Vec<usize> = (programme.steps.iter().zip(&origins.first))
         .filter(|(step, _)| matches!(step, Step::Net { check_years: true, .. }))
-        .map(|(_, &strand)| strand)
+        .map(|(_, &portion)| portion)
         .collect();
     // An event's net loss, and a check of each claim, need every treaty's claims at once.
     if !programme.event.is_empty() || !checked.is_empty() {
         let wanted = [&programme.event[..], &checked].concat();
         let (mut whole, renamed) = origins.piece(&all.collect(), &wanted, lines, |_| (0, 0));
         if !programme.event.is_empty() {
-            whole.largest = vec![programme.event.iter().map(|&strand| renamed[strand]).collect()];
+            whole.largest = vec![programme.event.iter().map(|&portion| renamed[portion]).collect()];
         }
         (whole.reads_claims, whole.reads_all) = (true, true);
         return vec![whole, Piece::default()];
@@ -83,8 +83,8 @@ pub fn cut(programme: &Programme, lines: usize) -> Vec<Piece> {
     let mut early: Vec<_> =
         sets.iter().map(|set| origins.piece(set, &[], lines, |_| (0, 0))).collect();
     let late = all.filter(|treaty| !sets.iter().any(|set| set.contains(treaty))).collect();
-    let (late, _) = origins.piece(&late, &[], lines, |strand| {
-        let Step::Cede { treaty, of } = &programme.steps[origins.step[strand]] else {
+    let (late, _) = origins.piece(&late, &[], lines, |portion| {
+        let Step::Cede { treaty, of } = &programme.steps[origins.step[portion]] else {
             unreachable!("only cessions come from another piece")
         };
         let index = sets.iter().position(|set| set.contains(treaty)).expect("it is early");
@@ -92,7 +92,7 @@ pub fn cut(programme: &Programme, lines: usize) -> Vec<Piece> {
         if of.len() == 1 {
             return (index, sets[index].range(..treaty).count());
         }
-        piece.totals.push(vec![renamed[strand]]);
+        piece.totals.push(vec![renamed[portion]]);
         (index, piece.rows() - 1)
     });
     early.into_iter().map(|each| each.0).chain([late]).collect()
@@ -116,7 +116,7 @@ impl<'a> Origins<'a> {
         Self { programme, step, first, under }
     }
 
-    /// The plan of some treaties and `wanted` strands, and the new number of each strand.
+    /// The plan of some treaties and `wanted` portions, and the new number of each portion.
     /// `input` finds a cession of another treaty.
     fn piece(
         &self,
@@ -126,27 +126,27 @@ impl<'a> Origins<'a> {
         mut input: impl FnMut(usize) -> (usize, usize),
     ) -> (Piece, Vec<usize>) {
         let (programme, mut needed) = (self.programme, vec![false; self.step.len()]);
-        wanted.iter().for_each(|&strand| needed[strand] = true);
+        wanted.iter().for_each(|&portion| needed[portion] = true);
         for (step, &first) in programme.steps.iter().zip(&self.first).rev() {
             let runs = match step {
                 Step::Cede { treaty, .. } => set.contains(treaty),
                 _ => needed[first],
             };
-            read_by(step).into_iter().for_each(|strand| needed[strand] |= runs);
+            read_by(step).into_iter().for_each(|portion| needed[portion] |= runs);
         }
         let mut piece = Piece { treaties: set.iter().copied().collect(), ..Piece::default() };
         let (mut renamed, mut made) = (vec![usize::MAX; needed.len()], 0..);
-        for (strand, &index) in self.step.iter().enumerate() {
-            let new = |strands: &[usize]| strands.iter().map(|&each| renamed[each]).collect();
+        for (portion, &index) in self.step.iter().enumerate() {
+            let new = |portions: &[usize]| portions.iter().map(|&each| renamed[each]).collect();
             match &programme.steps[index] {
                 Step::Cede { treaty, of } if set.contains(treaty) => {
                     let step = Step::Cede { treaty: set.range(..treaty).count(), of: new(of) };
-                    piece.steps.extend((strand == self.first[index]).then_some(step));
+                    piece.steps.extend((portion == self.first[index]).then_some(step));
                 }
-                _ if !needed[strand] => continue,
+                _ if !needed[portion] => continue,
                 Step::Cede { .. } => {
                     piece.steps.push(Step::Line(lines + piece.inputs.len()));
-                    piece.inputs.push(input(strand));
+                    piece.inputs.push(input(portion));
                 }
                 Step::Line(line) => {
                     piece.steps.push(Step::Line(*line));
@@ -157,7 +157,7 @@ impl<'a> Origins<'a> {
                     piece.steps.push(Step::Net { of, less, check_years, check_claims });
                 }
             }
-            renamed[strand] = made.next().unwrap_or_default();
+            renamed[portion] = made.next().unwrap_or_default();
         }
         let terms = |&treaty: &usize| &programme.treaties[treaty].terms;
         let mut rows = set.len()..;

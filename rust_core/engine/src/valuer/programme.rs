@@ -67,7 +67,7 @@ pub struct Programme {
     /// Sets of like treaties that see the same loss, and must not place a part of it twice.
     pub towers: Vec<Vec<usize>>,
     pub losses: Vec<Loss>,
-    /// The strands whose sum is an event's loss.
+    /// The portions whose sum is an event's loss.
     pub event: Vec<usize>,
     pub risks: Vec<Risk>,
     /// Each is a constant, a weight on each risk, and then for each treaty a weight on its mean

@@ -4,7 +4,7 @@
 //! dates fall evenly at random, in their order, and the premium is its mean over those dates.
 
 use crate::treaty::clause::Action;
-use crate::treaty::strand::{Group, add_by_year};
+use crate::treaty::portion::{Group, add_by_year};
 use crate::treaty::terms::Terms;
 
 /// With more ways than this to be part of the way through a year, each claim takes its mean date.

@@ -1,7 +1,7 @@
 //! What a block of years holds while its steps run.
 
 use super::columns::{change, layer, update};
-use super::plan::Use;
+use super::plan::Needs;
 use super::terms::Terms;
 use crate::Result;
 use crate::error::require;
@@ -10,7 +10,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 #[derive(Clone, Default)]
-pub(super) struct Strand<'a> {
+pub(super) struct Portion<'a> {
     pub line: usize,
     pub years: Cow<'a, [f64]>,
     pub claims: Cow<'a, [f64]>,
@@ -28,14 +28,14 @@ pub(super) struct Group {
     pub amounts: Vec<f64>,
     /// Each year's sum of the layer's parts.
     pub parts: Vec<f64>,
-    /// How many of the strands in hand are in the group.
+    /// How many of the portions in hand are in the group.
     pub members: usize,
     /// For each claim, what a cession is shared among the members by.
     pub bases: Vec<f64>,
 }
 
-impl Strand<'_> {
-    /// Leaves an empty strand in its place, and gives its memory.
+impl Portion<'_> {
+    /// Leaves an empty portion in its place, and gives its memory.
     pub fn give_up(&mut self) -> Self {
         self.years.to_mut().clear();
         self.claims.to_mut().clear();
@@ -61,11 +61,11 @@ impl Strand<'_> {
         }
     }
 
-    pub fn scale(&mut self, wanted: Use, years: &[f64], claims: &[f64], factor: f64) {
+    pub fn scale(&mut self, wanted: Needs, years: &[f64], claims: &[f64], factor: f64) {
         for (values, from, wanted) in
             [(&mut self.years, years, wanted.years), (&mut self.claims, claims, wanted.claims)]
         {
-            // A strand starts empty, and its unwanted values stay so.
+            // A portion starts empty, and its unwanted values stay so.
             if wanted {
                 let values = values.to_mut();
                 values.resize(from.len(), 0.0);
@@ -138,7 +138,7 @@ pub(super) fn add_by_year(sums: &mut [f64], amounts: &[f64], years: &[u32]) {
     amounts.iter().zip(years).for_each(|(amount, &year)| sums[year as usize] += amount);
 }
 
-/// One strand's part of each cession: its loss over `bases`, the sum of the positive losses.
+/// One portion's part of each cession: its loss over `bases`, the sum of the positive losses.
 pub(super) fn pro_rata(parts: &mut Vec<f64>, ceded: &[f64], losses: &[f64], bases: &[f64]) {
     losses.clone_into(parts);
     update(parts, bases, |loss, base| if loss > 0.0 { loss / base } else { 0.0 });
