@@ -43,6 +43,7 @@ nav:
       - The Python API: reference/python-api.md
       - Treaties: treaties.md
       - Risk profiles: profiles.md
+      - Treaty terms: terms.md
       - Loss data: data.md
       - Files and size limits: files.md
       - Oasis treaties: oed.md

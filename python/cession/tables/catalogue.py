@@ -34,6 +34,12 @@ LINE_GROUPS: Groups = {
         "last, so it moves a cap too.",
         "frequency_factor": "Multiplies the rate of claims or events.",
     },
+    "For treaty terms": {
+        "sum_insured": "The size of each of its risks, for a surplus. A profile has its own.",
+        "payment_pattern": "The part of a claim that is paid in each year, such as 20%; 50%; 30%, "
+        "for an index clause.",
+        "inflation": "The yearly rise of that index. Give one rate, or one for each year.",
+    },
     "Losses from data": {
         "file": "The line's own data file. The default is the Data table.",
         "column": "The column of its losses. The default is the one with the line's name.",
@@ -82,6 +88,39 @@ TREATY_GROUPS: Groups = {
         "quote.",
         "commission": "The part of the premium that the reinsurer hands back.",
         "brokerage": "The broker's part of the premium, including reinstatement premium.",
+    },
+    "A surplus": {
+        "retention": "The most that is kept of each risk, which is one line.",
+        "surplus_lines": "The most that is ceded of each risk, in lines. It may be unlimited.",
+    },
+    "Terms on each loss": {
+        "franchise": "The layer sees only losses above this amount, and those in full.",
+        "risk_limit": "The most that is paid for one line's part of a claim or event.",
+        "event_limit": "The most that is paid for one claim or event, over all the lines.",
+        "index_clause": "The layer's amounts rise with each line's inflation. It is full, "
+        "franchise or severe.",
+        "index_margin": "The rise in the index at which a franchise or severe clause starts.",
+    },
+    "Terms on the year's loss": {
+        "corridor_start": "The loss ratio from which the cedant takes the loss back.",
+        "corridor_end": "The loss ratio at which that stops.",
+        "corridor_share": "The cedant's part of the corridor. The default is 100%.",
+        "loss_ratio_cap": "The highest loss ratio that the reinsurer pays.",
+        "stated_as": "Whether the attachment and limit are amounts (the default) or loss ratios. "
+        "A layer such as 30% xs 75% is in loss ratios.",
+    },
+    "Premium and commission that vary": {
+        "reinstatement_basis": "Reinstatement premium is pro rata to amount (the default), or to "
+        "time as well.",
+        "swing_loading": "The year's premium is this times its loss. For 100/80, enter 1.25.",
+        "swing_minimum": "The least that this premium can be, as an amount.",
+        "swing_maximum": "The most that it can be.",
+        "sliding_commission": "Points of commission at a loss ratio, such as 40% at 35%; 25% at "
+        "55%; 20% at 65%.",
+        "profit_commission": "The cedant's part of each year's profit.",
+        "expense_allowance": "The part of the premium that comes off that profit for the "
+        "reinsurer's expenses.",
+        "no_claims_bonus": "The part of the deposit that returns in a year with no recovery.",
     },
 }
 
