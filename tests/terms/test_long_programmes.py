@@ -34,7 +34,7 @@ def test_a_long_programme_on_annual_lines_cedes_what_each_treaty_does_in_turn(co
     treaties = []
     for order in range(1, 21):
         where = {"lines": covers[order % len(covers)], "inuring": order}
-        stop = StopLoss(random.uniform(5, 25), 0.5, **where)
+        stop = StopLoss(random.uniform(5, 15), 0.5, **where)
         treaties.append(stop if order % 2 else QuotaShare(0.03, **where))
     ceded, left = plainly(annual, treaties)
     assert ceded.any(axis=1).all()

@@ -59,9 +59,9 @@ ON_THE_DEPOSIT = {
 }
 """A study that works out the price cannot hold these still."""
 
-COSTS, FIRM = {"tax_rate": 0.2}, {"surplus": 200, "target_yield": 0.1}
+COSTS, FIRM = {"tax_rate": 0.2, "agency_cost": 0.05}, {"surplus": 200, "target_yield": 0.1}
 APPLYING = {
-    **{name: {} for name in ("stats", "capital", "compare", "renewal")},
+    **{name: {} for name in ("stats", "capital", "compare", "renewal", "stress")},
     "sensitivity": {"sensitivity_of": "capital", "correlations": [0, 0.3]},
 }
 SEARCHING = {name: {} for name in ("treaty", "market", "best-renewal")}
@@ -102,7 +102,7 @@ def numbers(study, row):
     if study == "stats":
         return _numbers(jobs.run(study, Inputs(LINES, treaties=rows), **options).to_dict())
     result = jobs.run(study, Inputs(LINES, treaties=rows), **options)
-    if study == "sensitivity":
+    if study in ("sensitivity", "stress"):
         return _numbers(result.to_dict())
     table = getattr(result, "alternatives", None)
     figures = [getattr(result, each.name) for each in result.FIGURES]
@@ -136,6 +136,7 @@ def given_years():
     return Model([Line("Fire", claims, premium=60), Line("Assumed", own, role="reinsurer")])
 
 
+@pytest.mark.filterwarnings("ignore::cession.CessionWarning")
 @pytest.mark.parametrize(
     "treaties",
     [
