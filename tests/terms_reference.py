@@ -210,7 +210,7 @@ def apply(treaty, model, events, totals, deposit, base):
 
 
 def year(model, treaties, events):
-    """Each treaty's loss, premium and commission by name; each line's net; the largest net event."""
+    """Each treaty's loss, premium and commission; each line's net; the largest net event."""
     deposits, bases = premiums(model, treaties)
     events = [Event(x.group, x.date, dict(x.losses), dict(x.risks)) for x in events]
     totals = {name: sum(event.losses.get(name, 0) for event in events) for name in model.names}
