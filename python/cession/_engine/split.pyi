@@ -2,7 +2,7 @@ from typing import Self, final
 
 from cession.model.checks import Floats
 
-__all__ = ["Split", "correlations", "minimum", "pearson"]
+__all__ = ["Split", "correlations", "minimum", "pearson", "pearsons"]
 
 _Given = tuple[float | None, tuple[float, float], tuple[str, float], tuple[str, float]]
 _Columns = tuple[Floats, Floats, Floats, Floats | None]
@@ -21,6 +21,7 @@ def correlations(
     terms: list[float],
     level: float,
 ) -> list[list[float | None]]: ...
+def pearsons(limit: float | None, columns: _Columns, terms: list[float]) -> list[float | None]: ...
 def pearson(
     limit: float | None,
     columns: _Columns,

@@ -3,8 +3,7 @@
 use crate::arrays::{Vector, optional};
 use crate::gateway::{each, run};
 use crate::measures::{Form, measure};
-use cession_engine::estimate;
-use cession_engine::split::{self, Family, Losses, Problem, Span, correlation};
+use cession_engine::split::{self, Family, Losses, Problem, Span};
 use pyo3::prelude::*;
 
 /// The retained, the reinsurer's own and the subject loss, then any weights.
@@ -78,16 +77,23 @@ fn correlations(
         control.plan(terms.len());
         // One term at a time, since each needs several whole columns.
         let at = |&term: &f64| {
-            let [a, b] = losses.after(family(limit), term)?;
-            let (pair, weights) = ([&a[..], &b[..]], losses.weights);
-            let pearson = correlation::pearson(pair, weights).map(|(value, _)| value);
-            let (spearman, tail) = rayon::join(
-                || correlation::spearman(pair, weights),
-                || pearson.map(|_| correlation::tail(level, pair, weights)),
-            );
-            control.advance(1).map(|()| [pearson, pearson.and(spearman), tail])
+            control.advance(1).and_then(|()| losses.correlations(family(limit), term, level))
         };
         terms.iter().map(at).collect()
+    })
+}
+
+/// Pearson's correlation alone, at each term.
+#[pyfunction]
+fn pearsons(
+    limit: Option<f64>,
+    columns: Columns<'_>,
+    terms: Vec<f64>,
+) -> PyResult<Vec<Option<f64>>> {
+    let losses = losses(&columns)?;
+    run(columns.0.py(), "Correlating", |control| {
+        losses.check()?;
+        each(&terms, control, |&term| Ok(losses.pearson(family(limit), term)))
     })
 }
 
@@ -103,17 +109,7 @@ fn pearson(
     let losses = losses(&columns)?;
     run(columns.0.py(), "Correlating", |_| {
         losses.check()?;
-        let at = |term| {
-            let [a, b] = losses.after(family(limit), term)?;
-            Ok(correlation::pearson([&a, &b], losses.weights))
-        };
-        let Some((mut value, mut influence)) = at(term)? else { return Ok(None) };
-        if let Some(term) = less {
-            let Some(other) = at(term)? else { return Ok(None) };
-            value -= other.0;
-            influence.iter_mut().zip(other.1).for_each(|(own, other)| *own -= other);
-        }
-        Ok(Some((value, estimate::mean(&influence, losses.weights, batch.max(1)).1)))
+        losses.pearson_with_error(family(limit), (term, less), batch)
     })
 }
 
@@ -121,5 +117,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Split>()?;
     module.add_function(wrap_pyfunction!(minimum, module)?)?;
     module.add_function(wrap_pyfunction!(correlations, module)?)?;
+    module.add_function(wrap_pyfunction!(pearsons, module)?)?;
     module.add_function(wrap_pyfunction!(pearson, module)?)
 }

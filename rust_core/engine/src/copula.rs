@@ -89,11 +89,16 @@ pub fn correlate(normals: &[f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) {
         #[inline(always)]
         || {
             for (line, loadings) in lines.iter_mut().zip(factor) {
-                line.fill(0.0);
-                for (&loading, row) in loadings.iter().zip(normals.chunks(line.len())) {
-                    if loading != 0.0 {
-                        add_scaled(line, loading, row);
+                let rows = loadings.iter().zip(normals.chunks(line.len()));
+                let mut rows = rows.filter(|(loading, _)| **loading != 0.0);
+                match rows.next() {
+                    Some((loading, row)) => {
+                        line.iter_mut().zip(row).for_each(|(sum, z)| *sum = loading * z);
                     }
+                    None => line.fill(0.0),
+                }
+                for (&loading, row) in rows {
+                    add_scaled(line, loading, row);
                 }
             }
         },

@@ -2,7 +2,8 @@
 //!
 //! They use only correctly rounded operations, and give the same bits on every processor.
 
-use crate::simd::{positions, vectorized};
+use crate::places::{BLOCK, Places};
+use crate::simd::vectorized;
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 /// What `LN_2` lost in rounding.
@@ -132,48 +133,51 @@ fn centre_quantile(p: f64) -> f64 {
     offset * polynomial(r, CENTRE_TOP) / polynomial(r, CENTRE_BOTTOM)
 }
 
+/// Beyond this chance, on either side, a third formula takes over.
+const FAR: f64 = 2e-11;
+
+/// `NEAR` promises that the chance is not beyond `FAR`.
 #[inline(always)]
-fn tail_quantile(p: f64) -> f64 {
-    let r = (-ln(p.min(1.0 - p))).sqrt();
+fn tail_quantile<const NEAR: bool>(p: f64) -> f64 {
+    let r = (-ln(if p < 0.5 { p } else { 1.0 - p })).sqrt();
     let near = (polynomial(r - 1.6, TAIL_TOP), polynomial(r - 1.6, TAIL_BOTTOM));
     let far = (polynomial(r - 5.0, FAR_TOP), polynomial(r - 5.0, FAR_BOTTOM));
-    let (top, bottom) = if r <= 5.0 { near } else { far };
+    let (top, bottom) = if NEAR || r <= 5.0 { near } else { far };
     (top / bottom).copysign(p - 0.5)
 }
 
 /// The standard normal quantile of a probability strictly between 0 and 1.
 #[inline]
 pub fn normal_quantile(p: f64) -> f64 {
-    if (p - 0.5).abs() <= CENTRE { centre_quantile(p) } else { tail_quantile(p) }
+    if (p - 0.5).abs() <= CENTRE { centre_quantile(p) } else { tail_quantile::<false>(p) }
 }
 
 /// Replaces each probability with its standard normal quantile.
 pub fn to_normals(values: &mut [f64]) {
-    const RUN: usize = 1024;
     vectorized(
         #[inline(always)]
         || {
             // Only 15% of values need the costly tail formula, so those are gathered first.
-            let (mut places, mut tails) = ([0u16; RUN], [0.25; RUN]);
-            for run in values.chunks_mut(RUN) {
-                let mut count = 0;
-                positions(
-                    run,
-                    |p| (p - 0.5).abs() > CENTRE,
-                    |place| {
-                        (places[count % RUN], tails[count % RUN]) = (place as u16, run[place]);
-                        count += 1;
-                    },
-                );
+            let (mut places, mut tails) = (Places::default(), [0.0; BLOCK + 8]);
+            for run in values.chunks_mut(BLOCK) {
+                places.find::<14>([run, run], |p, _| (p - 0.5).abs() > CENTRE);
+                let count = places.len();
+                tails.iter_mut().zip(places.iter()).for_each(|(p, place)| *p = run[place]);
+                tails[count..][..8].fill(0.25);
+                let tails = &mut tails[..count.next_multiple_of(8)];
                 for p in run.iter_mut() {
                     *p = centre_quantile(*p);
                 }
-                for p in &mut tails[..count.next_multiple_of(8)] {
-                    *p = tail_quantile(*p);
+                if tails.iter().fold(true, |near, p| near & ((p - 0.5).abs() < 0.5 - FAR)) {
+                    for p in tails.iter_mut() {
+                        *p = tail_quantile::<true>(*p);
+                    }
+                } else {
+                    for p in tails.iter_mut() {
+                        *p = tail_quantile::<false>(*p);
+                    }
                 }
-                for (&place, &z) in places.iter().zip(&tails[..count]) {
-                    run[place as usize] = z;
-                }
+                places.iter().zip(&*tails).for_each(|(place, &z)| run[place] = z);
             }
         },
     );

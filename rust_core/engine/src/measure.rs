@@ -1,8 +1,10 @@
 //! Risk measures of a weighted sample, with their derivatives and their sampling errors.
 
+use crate::distribution::{inside, map};
 use crate::error::require;
 use crate::estimate;
-use crate::math::{normal_cdf, normal_quantile};
+use crate::math::{exp, ln, normal_cdf, to_normals};
+use crate::ranks::Ranks;
 use crate::simd::{positions, sums};
 use crate::tail::{Tail, total_weight, weight_at};
 use crate::{Error, Result};
@@ -141,13 +143,14 @@ impl Measure {
                 fill(out, losses, weights, |loss| (1.0 + scale * (loss - mean - drift)) / total);
             }
             Self::Distorted(distortion) => {
+                let ranks = Ranks::new(losses, weights);
+                let distorted = distortion.of(&ranks.chances(total));
                 let mut before = 0.0;
-                each_rank(losses, weights, |tied, weight, reached| {
-                    let after = distortion.of(reached / total);
+                for ((tied, weight), after) in ranks.sets().zip(distorted) {
                     let rate = if weight > 0.0 { (after - before) / weight } else { 0.0 };
                     tied.iter().for_each(|&(_, i)| out[i] = rate * weight_at(weights, i));
                     before = after;
-                });
+                }
             }
         }
     }
@@ -172,11 +175,12 @@ impl Measure {
             Self::Distorted(distortion) => {
                 // The integral, from the loss up to the largest, of the distortion's slope.
                 let (mut integral, mut higher, mut slope) = (0.0, 0.0, 0.0);
-                each_rank(losses, weights, |tied, _, reached| {
+                let ranks = Ranks::new(losses, weights);
+                for ((tied, _), own) in ranks.sets().zip(distortion.slopes(&ranks.chances(total))) {
                     integral += slope * (higher - tied[0].0);
                     tied.iter().for_each(|&(_, i)| out[i] = -integral);
-                    (higher, slope) = (tied[0].0, distortion.slope(reached / total));
-                });
+                    (higher, slope) = (tied[0].0, own);
+                }
             }
         }
     }
@@ -227,44 +231,41 @@ fn fill(out: &mut [f64], losses: &[f64], weights: Option<&[f64]>, of: impl Fn(f6
     );
 }
 
-/// Visits each set of tied (value, position) pairs, from the largest down, with its weight and
-/// the weight reached so far.
-pub fn each_rank(
-    values: &[f64],
-    weights: Option<&[f64]>,
-    mut visit: impl FnMut(&[(f64, usize)], f64, f64),
-) {
-    let mut ranked: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
-    // The standard library's sort is the faster, until there is work for several threads.
-    let order = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0);
-    if ranked.len() > 1 << 18 {
-        ranked.par_sort_by(order)
-    } else {
-        ranked.sort_unstable_by(order)
+impl Distortion {
+    fn of(self, chances: &[f64]) -> Vec<f64> {
+        let mut values = self.scores(chances);
+        match self {
+            Self::Wang(shift) => values.iter_mut().for_each(|z| *z = normal_cdf(*z + shift)),
+            Self::ProportionalHazard(power) => map(&mut values, move |log| exp(power * log)),
+        }
+        at_ends(values, chances, 1.0)
     }
-    let mut reached = 0.0;
-    for tied in ranked.chunk_by(|a, b| a.0 == b.0) {
-        let weight: f64 = tied.iter().map(|&(_, index)| weight_at(weights, index)).sum();
-        reached += weight;
-        visit(tied, weight, reached);
+
+    fn slopes(self, chances: &[f64]) -> Vec<f64> {
+        let mut values = self.scores(chances);
+        match self {
+            Self::Wang(shift) => map(&mut values, move |z| exp(-shift * (z + shift / 2.0))),
+            Self::ProportionalHazard(power) => {
+                map(&mut values, move |log| power * exp((power - 1.0) * log));
+            }
+        }
+        at_ends(values, chances, 0.0)
+    }
+
+    /// The chances on the scale where the distortion is a straight line.
+    fn scores(self, chances: &[f64]) -> Vec<f64> {
+        let mut values = Vec::from_iter(chances.iter().map(|&chance| inside(chance)));
+        match self {
+            Self::Wang(_) => to_normals(&mut values),
+            Self::ProportionalHazard(_) => map(&mut values, ln),
+        }
+        values
     }
 }
 
-impl Distortion {
-    fn of(self, chance: f64) -> f64 {
-        match self {
-            _ if chance <= 0.0 => 0.0,
-            _ if chance >= 1.0 => 1.0,
-            Self::Wang(shift) => normal_cdf(normal_quantile(chance) + shift),
-            Self::ProportionalHazard(power) => libm::pow(chance, power),
-        }
-    }
-
-    fn slope(self, chance: f64) -> f64 {
-        match self {
-            _ if chance <= 0.0 || chance >= 1.0 => 0.0,
-            Self::Wang(shift) => libm::exp(-shift * (normal_quantile(chance) + shift / 2.0)),
-            Self::ProportionalHazard(power) => power * libm::pow(chance, power - 1.0),
-        }
-    }
+/// The values, with 0 where the chance is 0 and `last` where it is 1.
+fn at_ends(mut values: Vec<f64>, chances: &[f64], last: f64) -> Vec<f64> {
+    values[..chances.partition_point(|&chance| chance <= 0.0)].fill(0.0);
+    values[chances.partition_point(|&chance| chance < 1.0)..].fill(last);
+    values
 }

@@ -12,6 +12,11 @@ fn mix(x: u64) -> u64 {
     x ^ (x >> 31)
 }
 
+#[inline(always)]
+fn to_uniform(bits: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | (bits >> 12)) - (1.0 - f64::EPSILON / 2.0)
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Stream(u64);
 
@@ -34,7 +39,7 @@ impl Stream {
     /// A uniform number strictly between 0 and 1.
     #[inline(always)]
     pub fn uniform(self, counter: u64) -> f64 {
-        f64::from_bits(1f64.to_bits() | (self.bits(counter) >> 12)) - (1.0 - f64::EPSILON / 2.0)
+        to_uniform(self.bits(counter))
     }
 
     /// The uniform numbers from the counter `start` on.
@@ -42,8 +47,10 @@ impl Stream {
         vectorized(
             #[inline(always)]
             || {
-                for (offset, value) in out.iter_mut().enumerate() {
-                    *value = self.uniform(start.wrapping_add(offset as u64));
+                // A running sum spares a 64-bit product, which AVX2 lacks.
+                let mut state = self.0.wrapping_add(start.wrapping_mul(GOLDEN));
+                for value in out {
+                    (*value, state) = (to_uniform(mix(state)), state.wrapping_add(GOLDEN));
                 }
             },
         );

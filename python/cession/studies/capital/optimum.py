@@ -196,7 +196,8 @@ class Optimum(Result):
             return None, None, None
 
         def height(term: float) -> float:
-            return (self.sharing.pearson(term) or (-np.inf,))[0]
+            (found,) = self.sharing.pearsons([term])
+            return -math.inf if found is None else found
 
         terms = self.terms if self.on_grid else (*self.terms[:-1:5], self.terms[-1])
         term = profile.peak(height, terms, refine=not self.on_grid)

@@ -92,6 +92,10 @@ class Sharing:
         """The parties' correlation, less that at another term, and the standard error of it."""
         return engine.pearson(self.limit, self._columns, self.scenarios.batch, term, less)
 
+    def pearsons(self, terms: list[float]) -> list[float | None]:
+        """The parties' correlation at each term, with no error."""
+        return engine.pearsons(self.limit, self._columns, terms)
+
     def correlations(self, terms: list[float], level: float) -> list[list[float | None]]:
         """Pearson's, Spearman's and the tail correlation at each term."""
         return engine.correlations(self.limit, self._columns, terms, level)

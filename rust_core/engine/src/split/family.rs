@@ -48,6 +48,15 @@ impl Family {
         self.bends(loss, span).then_some(if loss < span.1 { loss } else { loss - limit })
     }
 
+    /// All of those terms, each with the weight of its hinge in `weight` times the cession.
+    pub fn hinges(self, loss: f64, weight: f64, span: Span) -> impl Iterator<Item = (f64, f64)> {
+        let hinges = match self {
+            Self::QuotaShare => None,
+            Self::StopLoss { limit } => Some([(loss, weight), (loss - limit, -weight)]),
+        };
+        hinges.into_iter().flatten().filter(move |hinge| span.0 < hinge.0 && hinge.0 < span.1)
+    }
+
     /// The cession's slope over the span. With a kink this is 0, and the truth is from -1 to 0.
     #[inline(always)]
     pub fn slope(self, loss: f64, (low, high): Span) -> f64 {
@@ -77,6 +86,6 @@ impl Holding {
     #[inline(always)]
     pub fn reach(self, own: f64, subject: f64, span: Span) -> (f64, f64) {
         let (a, b) = (self.loss(own, subject, span.0), self.loss(own, subject, span.1));
-        if a < b { (a, b) } else { (b, a) }
+        (if a < b { a } else { b }, if a > b { a } else { b })
     }
 }

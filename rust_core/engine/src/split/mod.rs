@@ -1,10 +1,11 @@
 //! One treaty with one free term, which splits a subject loss between insurer and reinsurer.
 
-pub mod correlation;
+mod correlation;
 mod family;
 mod rows;
 mod search;
 mod side;
+mod support;
 
 pub use family::{Family, Span};
 pub use search::Optimum;
@@ -56,6 +57,7 @@ impl Losses<'_> {
     }
 }
 
+#[inline(always)]
 fn holding(family: Family, party: usize) -> Holding {
     Holding { family, sign: if party == 0 { -1.0 } else { 1.0 } }
 }

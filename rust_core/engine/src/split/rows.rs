@@ -1,10 +1,9 @@
 //! One party's scenarios as columns, and the pass that sifts them.
 
 use super::family::{Family, Holding, Span};
+use crate::places::{BLOCK, Places};
 use crate::simd::{chunks, sums_of, vectorized};
 use std::ops::Range;
-
-const BLOCK: usize = 1024;
 
 /// The party's own loss and the subject loss.
 #[derive(Clone, Copy)]
@@ -33,6 +32,14 @@ pub struct Sieve {
     pub ceiling: f64,
 }
 
+impl Sieve {
+    #[inline(always)]
+    fn folds(&self, own: f64, subject: f64) -> bool {
+        let above = self.holding.reach(own, subject, self.span).0 > self.ceiling;
+        above & !self.holding.family.bends(subject, self.span)
+    }
+}
+
 impl View<'_> {
     /// The least and the most that a row's loss can be over the span.
     pub fn reach(&self, holding: Holding, span: Span, row: usize) -> (f64, f64) {
@@ -42,13 +49,18 @@ impl View<'_> {
     /// The kept rows; and the folded rows' weight, weighted loss at the span's start, and slope.
     pub fn sift(&self, sieve: Sieve) -> (Rows, [f64; 3]) {
         let mut parts = chunks(self.own.len(), |range| {
-            let mut rows = Rows::with_room(range.len() / 4);
+            let (mut rows, Holding { family, sign }) = (Rows::default(), sieve.holding);
             let folded = vectorized(
                 #[inline(always)]
-                || match sieve.holding.family {
-                    // Naming the family here lets the compiler leave the other out of the loop.
-                    family @ Family::QuotaShare => self.sift_run(family, sieve, range, &mut rows),
-                    family => self.sift_run(family, sieve, range, &mut rows),
+                // Naming the holding here lets the compiler leave the others out of the loop.
+                || match (family, sign > 0.0) {
+                    (family @ Family::QuotaShare, true) => {
+                        self.sift_run(Holding { family, sign: 1.0 }, sieve, range, &mut rows)
+                    }
+                    (family @ Family::QuotaShare, false) => {
+                        self.sift_run(Holding { family, sign: -1.0 }, sieve, range, &mut rows)
+                    }
+                    (family, _) => self.sift_run(Holding { family, sign }, sieve, range, &mut rows),
                 },
             );
             (rows, folded)
@@ -57,7 +69,8 @@ impl View<'_> {
         if parts.len() == 1 {
             return (parts.remove(0).0, folded);
         }
-        let mut rows = Rows::with_room(parts.iter().map(|part| part.0.own.len()).sum());
+        let mut rows = Rows::default();
+        rows.reserve(parts.iter().map(|part| part.0.own.len()).sum());
         for (part, _) in parts {
             rows.own.extend(part.own);
             rows.subject.extend(part.subject);
@@ -70,84 +83,66 @@ impl View<'_> {
     #[inline(always)]
     fn sift_run(
         &self,
-        family: Family,
+        holding: Holding,
         sieve: Sieve,
         run: Range<usize>,
         out: &mut Rows,
     ) -> [f64; 3] {
         static ONES: [f64; BLOCK] = [1.0; BLOCK];
-        let Sieve { span, floor, ceiling, .. } = sieve;
-        let (holding, mut folded) = (Holding { family, ..sieve.holding }, [0.0; 3]);
-        let (mut kept, mut sure) = (Places::default(), Places::default());
+        let (sieve, span, family) = (Sieve { holding, ..sieve }, sieve.span, holding.family);
+        let (mut folded, mut reaching, mut chosen) =
+            ([0.0; 3], Places::default(), Places::default());
+        let mut few = [[0.0; BLOCK]; 2];
         for start in run.clone().step_by(BLOCK) {
             let block = start..run.end.min(start + BLOCK);
             let weights = self.weights.map_or(&ONES[..], |weights| &weights[block.clone()]);
-            let (own, subject) = (&self.own[block.clone()], &self.subject[block]);
-            (kept.count, sure.count) = (0, 0);
-            for (group, (own, subject)) in own.chunks(64).zip(subject.chunks(64)).enumerate() {
-                let (mut reaches, mut folds) = (0u64, 0u64);
-                for (bit, (&own, &subject)) in own.iter().zip(subject).enumerate() {
-                    let (least, most) = holding.reach(own, subject, span);
-                    reaches |= u64::from(most >= floor) << bit;
-                    folds |= u64::from((least > ceiling) & !family.bends(subject, span)) << bit;
-                }
-                kept.add(64 * group, reaches & !folds);
-                sure.add(64 * group, folds);
+            let columns = [&self.own[block.clone()], &self.subject[block]];
+            // Most rows are dropped, so the first test is the only one that all of them take.
+            reaching.find::<4>(
+                columns,
+                #[inline(always)]
+                |own, subject| holding.reach(own, subject, span).1 >= sieve.floor,
+            );
+            let [own, subject] = &mut few;
+            for ((own, subject), row) in own.iter_mut().zip(subject.iter_mut()).zip(reaching.iter())
+            {
+                (*own, *subject) = (columns[0][row], columns[1][row]);
             }
-            out.own.extend(kept.iter().map(|row| own[row]));
-            out.subject.extend(kept.iter().map(|row| subject[row]));
-            out.weights.extend(kept.iter().map(|row| weights[row]));
-            out.scenario.extend(kept.iter().map(|row| (start + row) as u32));
-            for row in sure.iter() {
-                folded[0] += weights[row];
-                folded[1] += weights[row] * holding.loss(own[row], subject[row], span.0);
-                folded[2] += weights[row] * holding.sign * family.slope(subject[row], span);
+            let (own, subject) = (&own[..reaching.len()], &subject[..reaching.len()]);
+            chosen.find::<8>(
+                [own, subject],
+                #[inline(always)]
+                |own, subject| !sieve.folds(own, subject),
+            );
+            if start == run.start {
+                out.reserve((chosen.len() + chosen.len() / 4 + 8) * run.len().div_ceil(BLOCK));
+            }
+            out.own.extend(chosen.iter().map(|at| own[at]));
+            out.subject.extend(chosen.iter().map(|at| subject[at]));
+            out.weights.extend(chosen.iter().map(|at| weights[reaching.at(at)]));
+            out.scenario.extend(chosen.iter().map(|at| (start + reaching.at(at)) as u32));
+            chosen.find::<8>(
+                [own, subject],
+                #[inline(always)]
+                |own, subject| sieve.folds(own, subject),
+            );
+            for at in chosen.iter() {
+                let weight = weights[reaching.at(at)];
+                folded[0] += weight;
+                folded[1] += weight * holding.loss(own[at], subject[at], span.0);
+                folded[2] += weight * holding.sign * family.slope(subject[at], span);
             }
         }
         folded
     }
 }
 
-/// Some rows of a block.
-struct Places {
-    rows: [u16; BLOCK + 1],
-    count: usize,
-}
-
-impl Default for Places {
-    fn default() -> Self {
-        Self { rows: [0; BLOCK + 1], count: 0 }
-    }
-}
-
-impl Places {
-    /// Adds the row `first + k` for each bit k of the mask.
-    #[inline(always)]
-    fn add(&mut self, first: usize, mut mask: u64) {
-        let (mut at, count) = (self.count, self.count + mask.count_ones() as usize);
-        // Four at a time, and some to spare, since a loop that ends at random is slow.
-        loop {
-            for _ in 0..4 {
-                self.rows[at.min(BLOCK)] = first as u16 + mask.trailing_zeros() as u16;
-                (at, mask) = (at + 1, mask & mask.wrapping_sub(1));
-            }
-            if mask == 0 {
-                break;
-            }
-        }
-        self.count = count;
-    }
-
-    #[inline(always)]
-    fn iter(&self) -> impl Iterator<Item = usize> {
-        self.rows[..self.count].iter().map(|&row| usize::from(row))
-    }
-}
-
 impl Rows {
-    fn with_room(count: usize) -> Self {
-        let [own, subject, weights] = [(); 3].map(|()| Vec::with_capacity(count));
-        Self { own, subject, weights, scenario: Vec::with_capacity(count) }
+    fn reserve(&mut self, count: usize) {
+        for column in [&mut self.own, &mut self.subject, &mut self.weights] {
+            column.reserve(count);
+        }
+        self.scenario.reserve(count);
     }
 
     pub fn view(&self) -> View<'_> {

@@ -1,10 +1,11 @@
 //! The global minimum of the two parties' measures over one term, by branch and bound.
 //!
-//! A span is bounded from below by a line through each of its ends, and is cut at a kink of some
+//! A span is bounded from below by the support at each of its ends, and is cut at a kink of some
 //! scenario's cession. Between kinks a convex measure is convex in the term, and tangents finish it.
 
 use super::family::{Family, Span};
-use super::side::{Line, Side};
+use super::side::Side;
+use super::support::{Line, Support, least};
 use crate::{Control, Result};
 use std::sync::Arc;
 
@@ -13,6 +14,8 @@ const ROUNDING: f64 = 1e-12;
 /// The search stops once it has visited this many times the scenarios that it began with.
 const MOST_PASSES: usize = 600;
 const OVERSHOOT: f64 = 0.06;
+/// So few are not worth a second thread.
+const FEW_ROWS: usize = 4096;
 
 #[derive(Clone)]
 pub struct Sides(pub [Arc<Side>; 2]);
@@ -23,10 +26,35 @@ impl Sides {
     }
 
     pub fn both<T: Send>(&self, work: impl Fn(&Arc<Side>) -> T + Sync) -> [T; 2] {
-        if self.rows() < 4096 {
+        if self.rows() < FEW_ROWS {
             return self.0.each_ref().map(work);
         }
         rayon::join(|| work(&self.0[0]), || work(&self.0[1])).into()
+    }
+
+    fn are_convex(&self) -> bool {
+        self.0.iter().all(|side| side.party.measure.is_convex())
+    }
+
+    fn kinks(&self, span: Span) -> Vec<f64> {
+        match self.0[0].party.holding.family {
+            Family::QuotaShare => Vec::new(),
+            _ => self.0.iter().flat_map(|side| side.kinks(span)).collect(),
+        }
+    }
+
+    /// A total that nothing in the span can beat.
+    fn bound(&self, span: Span, ends: &[End; 2]) -> f64 {
+        let chord = |party: usize| match self.0[party].party.measure.is_convex() {
+            true => Line::default(),
+            false => self.0[party].below_chord(span, ends.each_ref().map(|end| end.assets[party])),
+        };
+        let (first, second) = match self.are_convex() || self.rows() < FEW_ROWS {
+            true => (chord(0), chord(1)),
+            false => rayon::join(|| chord(0), || chord(1)),
+        };
+        let base = Line { term: span.0, ..Line::default() }.plus(first).plus(second);
+        least(ends.each_ref().map(|end| &end.support), base, span)
     }
 
     fn narrow(&self, span: Span) -> Self {
@@ -42,10 +70,23 @@ pub struct Optimum {
     pub gap: f64,
 }
 
+/// What is known at one end of a span. Both halves of the span use it again.
+struct End {
+    assets: [f64; 2],
+    support: Support,
+}
+
+impl End {
+    fn within(&self, span: Span) -> Self {
+        Self { assets: self.assets, support: self.support.within(span) }
+    }
+}
+
 struct Node {
     bound: f64,
     span: Span,
     sides: Sides,
+    ends: [End; 2],
 }
 
 struct Search<'a> {
@@ -72,7 +113,12 @@ pub fn minimum(sides: &Sides, span: Span, same_term: f64, control: &Control) -> 
     let mut search = Search { family, control, same_term, same_total: 0.0, term, assets, total };
     let mut budget = MOST_PASSES * sides.rows().max(20_000);
     let mut open = Vec::new();
-    search.visit(sides.clone(), span, &mut open)?;
+    if sides.are_convex() && sides.kinks(span).is_empty() {
+        search.convex(sides.clone(), span)?;
+    } else {
+        let ends = [span.0, span.1].map(|term| search.end(sides, term, span));
+        search.visit(sides.clone(), span, ends, &mut open)?;
+    }
     let mut gap = 0.0;
     while let Some(node) = take_lowest(&mut open) {
         if search.worth(node.bound, node.span) {
@@ -81,7 +127,7 @@ pub fn minimum(sides: &Sides, span: Span, same_term: f64, control: &Control) -> 
                 break;
             };
             budget = left;
-            search.visit(node.sides.narrow(node.span), node.span, &mut open)?;
+            search.visit(node.sides.narrow(node.span), node.span, node.ends, &mut open)?;
         }
     }
     let edge = [span.0, span.1].into_iter().find(|end| (end - search.term).abs() <= same_term);
@@ -91,21 +137,6 @@ pub fn minimum(sides: &Sides, span: Span, same_term: f64, control: &Control) -> 
 fn take_lowest(open: &mut Vec<Node>) -> Option<Node> {
     let lowest = (0..open.len()).min_by(|&a, &b| open[a].bound.total_cmp(&open[b].bound))?;
     Some(open.swap_remove(lowest))
-}
-
-fn add(a: Line, b: Line) -> Line {
-    Line { term: a.term, value: a.value + b.at(a.term), slope: a.slope + b.slope }
-}
-
-/// Where the higher of two lines is lowest over the span, and its value there.
-fn lowest(left: Line, right: Line, span: Span) -> (f64, f64) {
-    let crossing = span.0 + (right.at(span.0) - left.at(span.0)) / (left.slope - right.slope);
-    let crossing = if crossing.is_nan() { span.0 } else { crossing.clamp(span.0, span.1) };
-    let height = |term: f64| (term, left.at(term).max(right.at(term)));
-    [span.0, span.1]
-        .map(height)
-        .into_iter()
-        .fold(height(crossing), |best, end| if end.1 < best.1 { end } else { best })
 }
 
 impl Search<'_> {
@@ -128,57 +159,45 @@ impl Search<'_> {
             || (may_tie && (self.cedes_less(span.0) || self.cedes_less(span.1)))
     }
 
-    fn visit(&mut self, sides: Sides, span: Span, open: &mut Vec<Node>) -> Result<()> {
+    fn visit(
+        &mut self,
+        sides: Sides,
+        span: Span,
+        ends: [End; 2],
+        open: &mut Vec<Node>,
+    ) -> Result<()> {
         self.control.check()?;
-        let mut kinks: Vec<f64> = match self.family {
-            Family::QuotaShare => Vec::new(),
-            _ => sides.0.iter().flat_map(|side| side.kinks(span)).collect(),
-        };
-        if kinks.is_empty() && sides.0.iter().all(|side| side.party.measure.is_convex()) {
+        let mut kinks = sides.kinks(span);
+        if kinks.is_empty() && sides.are_convex() {
             return self.convex(sides, span);
         }
-        let bound = self.bound(&sides, span);
-        if span.1 - span.0 > self.same_term && self.worth(bound, span) {
-            let cut = match kinks.len() {
-                0 => span.0.midpoint(span.1),
-                count => *kinks.select_nth_unstable_by(count / 2, f64::total_cmp).1,
-            };
-            if span.0 < cut && cut < span.1 {
-                let parts = [(span.0, cut), (cut, span.1)];
-                open.extend(parts.map(|span| Node { bound, span, sides: sides.clone() }));
-            }
+        // VaR's bound is worth its cost only once the sides have been narrowed to the span.
+        let whole = (!sides.are_convex()).then(|| sides.bound(span, &ends));
+        if span.1 - span.0 <= self.same_term || whole.is_some_and(|x| !self.worth(x, span)) {
+            return Ok(());
+        }
+        let cut = match kinks.len() {
+            0 => span.0.midpoint(span.1),
+            count => *kinks.select_nth_unstable_by(count / 2, f64::total_cmp).1,
+        };
+        if span.0 < cut && cut < span.1 {
+            let middle = self.end(&sides, cut, span);
+            let halves =
+                [((span.0, cut), [&ends[0], &middle]), ((cut, span.1), [&middle, &ends[1]])];
+            open.extend(halves.map(|(span, ends)| {
+                let ends = ends.map(|end| end.within(span));
+                let bound = whole.unwrap_or_else(|| sides.bound(span, &ends));
+                Node { bound, span, sides: sides.clone(), ends }
+            }));
         }
         Ok(())
     }
 
-    /// Offers the span's ends, and gives a total that nothing between them can beat.
-    fn bound(&mut self, sides: &Sides, span: Span) -> f64 {
-        let terms = [span.0, span.1];
-        let [mut first, second] = sides.both(|side| {
-            let mut kinked = [Vec::new(), Vec::new()];
-            if side.party.measure.is_convex() {
-                let lines =
-                    [0, 1].map(|end| side.tangent(terms[end], span, Some(&mut kinked[end])));
-                return (lines.map(|line| line.value), lines, kinked);
-            }
-            let values = terms.map(|term| side.value(term));
-            let line = side.below_chord(span, values);
-            (values, terms.map(|term| Line { term, value: line.at(term), ..line }), kinked)
-        });
-        let [left, right] = [0, 1].map(|end| {
-            self.offer(terms[end], [first.0[end], second.0[end]]);
-            // A scenario in both tails cancels, which lets a flat total be seen as flat.
-            let kinked = &mut first.2[end];
-            kinked.extend(&second.2[end]);
-            kinked.sort_by_key(|each| each.0);
-            let slopes = kinked.chunk_by(|a, b| a.0 == b.0).map(|same| {
-                let slope = -same.iter().map(|each| each.1).sum::<f64>();
-                if end == 0 { slope.min(0.0) } else { slope.max(0.0) }
-            });
-            let line = add(first.1[end], second.1[end]);
-            Line { slope: line.slope + slopes.sum::<f64>(), ..line }
-        });
-        lowest(left, right, span).1
+    /// Offers a term of the span.
+    fn end(&mut self, sides: &Sides, term: f64, span: Span) -> End {
+        let [first, second] = sides.both(|side| side.support(term, span));
+        self.offer(term, [first.0, second.0]);
+        End { assets: [first.0, second.0], support: first.1.plus(second.1) }
     }
 
     /// Cuts a span with no kink at the crossing of its ends' tangents, until the total meets them.
@@ -204,8 +223,8 @@ impl Search<'_> {
                 [None, Some(_)] => (span.0, f64::NEG_INFINITY),
                 _ => (span.0.midpoint(span.1), f64::NEG_INFINITY),
             };
-            let [first, second] = sides.both(|side| side.tangent(term, span, None));
-            let tangent = add(first, second);
+            let [first, second] = sides.both(|side| side.tangent(term, span));
+            let tangent = first.plus(second);
             let flat = ROUNDING * (first.slope.abs() + second.slope.abs());
             let rises = match tangent.slope.abs() <= flat {
                 true => self.family.direction() > 0.0,

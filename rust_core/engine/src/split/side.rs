@@ -2,25 +2,11 @@
 
 use super::family::{Holding, Span};
 use super::rows::{Rows, Sieve, View};
+use super::support::{Line, Support};
 use crate::estimate::Batches;
 use crate::measure::{DENSITY_WINDOW, Measure};
 use crate::simd::{sums, vectorized};
 use crate::tail::{Cut, FEW, Tail, weight_at};
-
-/// A straight line in the term.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Line {
-    pub term: f64,
-    pub value: f64,
-    pub slope: f64,
-}
-
-impl Line {
-    pub fn at(self, term: f64) -> f64 {
-        // The term for no treaty may be infinite.
-        if self.slope == 0.0 { self.value } else { self.value + self.slope * (term - self.term) }
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Party {
@@ -143,22 +129,33 @@ impl Side {
         cut.threshold + (cut.excess + folded) / self.tail().map_or(f64::NAN, |(_, mass)| mass)
     }
 
-    /// A convex measure's tangent at a term of the span, leaving out the scenarios with a kink.
-    /// Those are added to `kinked`, each with the measure's derivative in its cession.
-    pub fn tangent(&self, term: f64, span: Span, kinked: Option<&mut Vec<(u32, f64)>>) -> Line {
+    /// A convex measure's tangent at a term of a span in which no cession has a kink.
+    pub fn tangent(&self, term: f64, span: Span) -> Line {
+        let (value, parts) = self.gradient(term);
+        Line { term, value, slope: self.slope(&parts, span) }
+    }
+
+    /// The measure at a term of the span, and its support there if it is convex.
+    pub fn support(&self, term: f64, span: Span) -> (f64, Support) {
+        if !self.party.measure.is_convex() {
+            return (
+                self.value(term),
+                Support::through(Line { term, ..Line::default() }, Vec::new()),
+            );
+        }
         let (Holding { family, sign }, (value, parts)) = (self.party.holding, self.gradient(term));
+        let rows = self.rows.subject.iter().zip(&parts);
+        let bent = rows.filter(|(loss, part)| **part != 0.0 && family.bends(**loss, span));
+        let hinges = bent.flat_map(|(&loss, part)| family.hinges(loss, sign * part, span));
+        let line = Line { term, value, slope: self.slope(&parts, (span.1.next_down(), span.1)) };
+        (value, Support::through(line, hinges.collect()))
+    }
+
+    fn slope(&self, parts: &[f64], span: Span) -> f64 {
+        let Holding { family, sign } = self.party.holding;
         let slope = move |loss, part: f64| [part * family.slope(loss, span)];
         let folded = self.tail().map_or(0.0, |(_, mass)| self.folded.slope / mass);
-        if let Some(kinked) = kinked {
-            let rows = self.rows.subject.iter().zip(&parts).zip(&self.rows.scenario);
-            let rows = rows.filter(|((z, part), _)| **part != 0.0 && family.bends(**z, span));
-            kinked.extend(rows.map(|((_, part), &scenario)| (scenario, sign * part)));
-        }
-        Line {
-            term,
-            value,
-            slope: folded + sign * sums(&self.rows.subject, Some(&parts), slope)[0],
-        }
+        folded + sign * sums(&self.rows.subject, Some(parts), slope)[0]
     }
 
     /// A line below VaR over the span, parallel to its chord, from its values at the ends.
