@@ -31,15 +31,19 @@ def number(
         x = math.inf
     if not math.isfinite(x):
         raise InputError(f"{name} must be a finite number, not {'NaN' if math.isnan(x) else x}")
-    for bound, words, holds in (
-        (above, "more than", x.__gt__),
-        (least, "at least", x.__ge__),
-        (below, "less than", x.__lt__),
-        (most, "at most", x.__le__),
-    ):
-        if bound is not None and not holds(bound):
-            raise InputError(f"{name} must be {words} {bound:.10g}, not {x:.10g}")
+    if above is not None and not x > above:
+        raise _beyond(name, "more than", above, x)
+    if least is not None and not x >= least:
+        raise _beyond(name, "at least", least, x)
+    if below is not None and not x < below:
+        raise _beyond(name, "less than", below, x)
+    if most is not None and not x <= most:
+        raise _beyond(name, "at most", most, x)
     return x
+
+
+def _beyond(name: str, words: str, bound: float, x: float) -> InputError:
+    return InputError(f"{name} must be {words} {bound:.10g}, not {x:.10g}")
 
 
 def whole(name: str, value: object, *, least: int = 0, most: int | None = None) -> int:

@@ -267,7 +267,8 @@ def _factor(matrix: Floats) -> Floats | int:
         pivot = rest[k, k]
         if pivot > _ROUNDING:
             lower[k:, k] = column = rest[k:, k] / math.sqrt(pivot)
-            rest[k:, k:] -= np.outer(column, column)
+            if column[1:].any():
+                rest[k:, k:] -= column[:, None] * column
         # A line that the earlier ones fix entirely can have no correlation left over.
         elif pivot < -1e-8 or abs(rest[k:, k]).max() > 1e-5:
             return k if pivot < -1e-8 else k + int(abs(rest[k:, k]).argmax())

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -23,9 +24,9 @@ Rise = Callable[[float], float]
 """Roughly, the amount above its median that a year's loss exceeds with a given chance."""
 
 _STANDARD = Normal(0, 1)
-_DEPTHS = 0.01 ** np.arange(5)
+_DEPTHS = tuple(0.01**step for step in range(5))
 """The chances that shifts aim at, as parts of the tail's."""
-_LIGHT = 0.055 ** np.arange(5)
+_LIGHT = tuple(0.055**step for step in range(5))
 """A tail that has less than this much of its mean at each depth needs no shift of its own there."""
 
 
@@ -55,23 +56,23 @@ def pulls(
         return []
     costs, spread = costs / spread.max(), spread / spread.max()
     aim = _aim(copula)
-    parts: list[tuple[float, Floats]] = []
+    parts: list[tuple[float, Floats, Floats]] = []
 
     def add(chance: float, direction: Floats, tail_part: float = 1.0, own: bool = True) -> None:
         # Lines that cancel each other have no direction to move in.
-        if (length := np.linalg.norm(direction @ factor)) <= 1e-6:
+        if (length := math.hypot(*(direction @ factor).tolist())) <= 1e-6:
             return
-        for depth, share in _ladder(direction @ costs):
+        for depth, share in _ladder((direction @ costs).tolist()):
             beyond = max(tail * tail_part * depth, 1e-15)
             line, shock = aim(beyond)
             if not own:
                 line, shock = 0.0, shock / np.linalg.norm(shock) * _STANDARD.tvar(1 - beyond)
-            parts.append((chance * share, np.append(direction / length * line, shock)))
+            parts.append((chance * share, direction / length * line, shock))
 
     roles = [risk.role for risk in risks]
     groups = [spread * [role == name for role in roles] for name in dict.fromkeys(roles)]
     for group in groups:
-        members = np.flatnonzero(group > 1e-6)
+        members = (group > 1e-6).nonzero()[0]
         if len(members):
             add(1 if len(members) == 1 else 0.5, group)
         if len(members) > 1:
@@ -85,37 +86,39 @@ def pulls(
     if any(risk.has_claims for risk in risks):
         # Once treaties have taken the large claims, the other lines make the tail.
         add(0.25, spread * [not risk.has_claims for risk in risks])
-    if np.linalg.norm(aim(tail)[1]) > 0.5:
+    if math.hypot(*aim(tail)[1]) > 0.5:
         add(0.3 * len(groups), spread, own=False)
 
-    chances = np.array([chance for chance, _ in parts])
-    ends = np.round(chances.cumsum() / chances.sum() * shifted * sampling.SLOTS)
-    slots = np.diff(ends, prepend=0)
-    return [(int(n), pull.tolist()) for n, (_, pull) in zip(slots, parts, strict=True) if n]
+    reached = list(accumulate(chance for chance, _, _ in parts))
+    ends = [0, *(round(each / reached[-1] * shifted * sampling.SLOTS) for each in reached)]
+    return [
+        (end - start, lines.tolist() + shock.tolist())
+        for (start, end), (_, lines, shock) in zip(pairwise(ends), parts, strict=True)
+        if end > start
+    ]
 
 
 def furthest(rise: Rise, level: float) -> float:
     """The least chance of exceedance that is worth aiming at."""
     costs = _costs(rise, _tail(level))
-    return _tail(level) * (_ladder(costs)[-1][0] if costs.any() else 1.0)
+    return _tail(level) * (_ladder(costs)[-1][0] if any(costs) else 1.0)
 
 
 def _tail(level: float) -> float:
     return 1 - min(max(level, 0.5), 1 - 1e-9)
 
 
-def _costs(rise: Rise, tail: float) -> Floats:
+def _costs(rise: Rise, tail: float) -> list[float]:
     """Roughly, what each depth adds to the tail's mean."""
-    costs: Floats = _DEPTHS * np.clip([rise(tail / 3 * depth) for depth in _DEPTHS], 0, 1e150)
-    return costs
+    return [depth * min(max(rise(tail / 3 * depth), 0.0), 1e150) for depth in _DEPTHS]
 
 
-def _ladder(costs: Floats) -> list[tuple[float, float]]:
+def _ladder(costs: Sequence[float]) -> list[tuple[float, float]]:
     """The depths worth a shift, each with its share of the draws."""
-    costs = costs / costs.max()
-    shares = costs**0.6 * (costs >= _LIGHT) * (costs > 0.003)
+    parts = zip((cost / max(costs) for cost in costs), _LIGHT, strict=True)
+    shares = [part**0.6 if part >= light and part > 0.003 else 0.0 for part, light in parts]
     shares[0] = max(shares[0], 0.5)
-    return [pair for pair in zip(_DEPTHS, shares / shares.sum(), strict=True) if pair[1]]
+    return [(x, share / sum(shares)) for x, share in zip(_DEPTHS, shares, strict=True) if share]
 
 
 def _aim(copula: Dependence) -> Callable[[float], tuple[float, Floats]]:

@@ -40,7 +40,7 @@ def as_grid(table: object) -> Grid:
 def named_columns(table: object) -> list[tuple[str, Any]] | None:
     """The columns of a frame, a mapping or a list of records, or None for any other table."""
     if isinstance(table, list | tuple):
-        if not table or not isinstance(table[0], Mapping):
+        if not table or isinstance(table[0], _LISTS) or not isinstance(table[0], Mapping):
             return None
         if not all(isinstance(record, Mapping) for record in table):
             raise InputError("mixes records with other rows")
@@ -67,6 +67,8 @@ def _frame_columns(frame: Any) -> list[tuple[str, Any]] | None:
 
 
 def _column(values: Any) -> Any:
+    if type(values) is list:
+        return values
     if hasattr(values, "to_numpy"):
         values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.ndim == 0:

@@ -96,10 +96,10 @@ def _header(cell: Cell, columns: Mapping[str, str]) -> str:
 def header_row(grid: Grid, columns: Mapping[str, str]) -> int:
     """The first row that names two columns, or else one. Those above it are titles."""
     # A single letter, such as the parameter z, is as likely to be a line's name.
-    words = {name for name in columns if len(name) > 1}
     for least in (2, 1):
         for index, row in enumerate(grid):
-            if sum(isinstance(cell, str) and squash(cell) in words for cell in row) >= least:
+            words = (squash(cell) for cell in row if isinstance(cell, str))
+            if sum(len(word) > 1 and word in columns for word in words) >= least:
                 return index
     some = ", ".join(list(dict.fromkeys(columns.values()))[:3])
     raise InputError(f"has no header. Include the row that names the columns: {some} and so on")

@@ -102,7 +102,8 @@ class Settings:
                 self._add(choose("setting", entry.name, names), entry)
         if isinstance(table, list | tuple):
             self._refuse_strays(table, names)
-        self._override(overrides or {})
+        if overrides:
+            self._override(overrides)
 
     def overridden(self, overrides: Mapping[str, object]) -> "Settings":
         """A copy with other values, which have not yet been read."""

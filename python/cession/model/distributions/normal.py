@@ -122,7 +122,7 @@ class Lognormal(Distribution):
         return self.expected() ** 2 * math.expm1(self.sigma**2)
 
     def quantile(self, level: float) -> float:
-        return math.exp(Normal(self.mu, self.sigma).quantile(level))
+        return math.exp(self.mu + self.sigma * STANDARD_NORMAL.inv_cdf(checks.level(level)))
 
     def tvar(self, level: float) -> float:
         z = STANDARD_NORMAL.inv_cdf(checks.level(level))
@@ -137,7 +137,9 @@ class Lognormal(Distribution):
         return normal_survival(self._z(x))
 
     def inverse_survival(self, chance: float) -> float:
-        return math.exp(Normal(self.mu, self.sigma).inverse_survival(chance))
+        if chance >= 1:
+            return self.least()
+        return math.exp(self.mu - self.sigma * STANDARD_NORMAL.inv_cdf(chance))
 
     def engine_form(self) -> EngineForm:
         return form("lognormal", self.mu, self.sigma)
