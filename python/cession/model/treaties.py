@@ -133,8 +133,7 @@ class Treaty(Clauses):
 
     def ranges(self) -> dict[str, Range]:
         """The terms that are to be searched, by name."""
-        terms = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return {name: term for name, term in terms if isinstance(term, Range)}
+        return {name: term for name, term in vars(self).items() if type(term) is Range}
 
 
 @dataclass(frozen=True, kw_only=True)

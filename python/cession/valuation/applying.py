@@ -41,7 +41,7 @@ class Sets(NamedTuple):
 class Rows(NamedTuple):
     """What the engine gives. `reinstated` and `before` are for the treaties that have them."""
 
-    ceded: Floats
+    ceded: Floats | list[Floats]
     reinstated: dict[int, Floats]
     before: dict[int, Floats]
     """The loss before a corridor or cap."""

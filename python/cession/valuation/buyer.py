@@ -107,13 +107,14 @@ class Account:
     def net_premium(self) -> Estimate:
         """Gross premium less all the expected premium of the treaties, before commission."""
         cessions, scenarios = self.cessions, self.cessions.scenarios
-        left = batched(scenarios, premium_and_expenses(cessions.model)[0], [])
+        left, further, errors = premium_and_expenses(cessions.model)[0], Columns(), Columns()
         for treaty, flow in enumerate(cessions.flows):
-            further = batched(scenarios, 0.0, flow.further_premium())
-            multiple = 1 + further.scenarios.mean(further.influence)[0]
-            deposit = batched(scenarios, cessions.deposit(treaty), cessions.deposit_error(treaty))
-            left -= multiple * deposit + deposit.value * further
-        return left
+            left -= cessions.deposit(treaty)
+            further += times(-cessions.deposit(treaty), flow.further_premium())
+            if unsure := cessions.deposit_error(treaty):
+                errors += times(-1 - mean_of(scenarios, flow.further_premium()), unsure)
+        paid = batched(scenarios, left, further)
+        return paid + batched(scenarios, paid.scenarios.mean(paid.influence)[0], errors)
 
     def _bad_result(self, measure: Measure) -> Estimate:
         """Minus the measure of minus the result. A deposit that is estimated adds its error."""

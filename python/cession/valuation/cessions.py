@@ -27,6 +27,7 @@ from cession.valuation.applying import (
 )
 from cession.valuation.flows import Columns, Flow, times
 from cession.valuation.layout import Layout, Portions, layout
+from cession.valuation.reuse import apply_changed
 
 __all__ = [
     "ROUNDING",
@@ -57,7 +58,7 @@ class Cessions:
     """Added to the fair deposit of a treaty that has neither a price nor a loading of its own."""
 
     @property
-    def ceded(self) -> Floats:
+    def ceded(self) -> Floats | list[Floats]:
         """A row for each treaty, in the order given: its loss, for the share ceded."""
         return self.rows.ceded
 
@@ -245,7 +246,7 @@ class Cessions:
     def held_bytes(self) -> int:
         """The size of the scenarios, and of the columns made from them."""
         varying = (column for flow in self.flows for _, column in flow.varying())
-        return held_bytes(self.scenarios, self.ceded, *varying)
+        return held_bytes(self.scenarios, *self.ceded, *varying)
 
 
 def held_bytes(scenarios: Scenarios, *columns: Floats) -> int:
@@ -263,11 +264,13 @@ def cede(
     totals: Sequence[Portions] = (),
     largest: Sequence[Portions] = (),
     loading: float = 0.0,
+    reuse: bool = False,
 ) -> Cessions:
     """Apply the treaties to scenarios that were simulated with `keep=reach(model, treaties)`.
 
     `totals` and `largest` are sets of the layout's portions, whose sum is wanted for each year
-    and for each year's largest claim or event.
+    and for each year's largest claim or event. `reuse` is for years that `years_of` keeps, to which
+    much the same treaties are applied again and again.
     """
     plan = layout(model, treaties)
     terms = on_model(model, plan, treaties, fixed_terms(plan, treaties))
@@ -276,7 +279,7 @@ def cede(
     def run(sets: Sets) -> Cessions:
         # A treaty that waits cedes nothing, which changes no treaty before it.
         ready = [_NOTHING if index in waiting else own for index, own in enumerate(terms)]
-        rows = apply(model, scenarios, plan, treaties, ready, sets)
+        rows = (apply_changed if reuse else apply)(model, scenarios, plan, treaties, ready, sets)
         return Cessions(model, scenarios, treaties, plan, ready, sets, rows, loading)
 
     while waiting:

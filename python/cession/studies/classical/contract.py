@@ -219,7 +219,7 @@ def _exact(model: Model, treaties: Sequence[Treaty]) -> Joint | None:
     for row, role in enumerate(_ROLES):
         shares[row, model.with_role(role)] = 1
     if all(each.basis == "quota" for each in terms):
-        shares[-1, :count] = cede(model, Scenarios(np.eye(count)), treaties).ceded.sum(axis=0)
+        shares[-1, :count] = np.sum(cede(model, Scenarios(np.eye(count)), treaties).ceded, axis=0)
     else:
         line, *others = plan.lines_under(0)
         alone = np.count_nonzero(correlations[line]) == 1

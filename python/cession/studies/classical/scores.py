@@ -124,7 +124,7 @@ def _kulls_profit(
     model: Model, cessions: Cessions, insurer: Company, reinsurer: Company
 ) -> Estimate:
     """To Kull's accounts, any treaty is a line of its own that is wholly ceded."""
-    scenarios, ceded = cessions.scenarios, cessions.ceded.sum(axis=0)
+    scenarios, ceded = cessions.scenarios, np.sum(cessions.ceded, axis=0)
     gross = scenarios.total(model.with_role("subject") + model.with_role("retained"))
     rows: dict[Role, Floats] = {
         "subject": ceded,

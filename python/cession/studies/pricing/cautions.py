@@ -1,9 +1,9 @@
 """Programmes that can apply, but that may not be what the user meant."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
-from cession._engine import treaties as engine
+import numpy as np
+
 from cession.model.book import Model
 from cession.model.dated import DatedClaims
 from cession.model.losses import EventRates, Sample, YearEvents
@@ -14,6 +14,8 @@ from cession.valuation.layout import layout
 from cession.valuation.surplus import has_risks
 
 _FEW_YEARS = 20
+_GLANCE = 8192
+"""Most layers pay often enough in so many of the first years, which saves reading the rest."""
 
 
 def cautions(cessions: Cessions) -> tuple[str, ...]:
@@ -110,15 +112,16 @@ def _assumed(cessions: Cessions) -> Iterator[str]:
 
 
 def _remote(cessions: Cessions) -> list[str]:
-    found, scenarios = [], replace(cessions.scenarios, weights=None, batch=1)
+    found, scenarios = [], cessions.scenarios
     remedy = "raise the number of scenarios" if scenarios.simulated else "bring more scenarios"
     for name, terms, ceded in zip(
         cessions.layout.names, cessions.terms, cessions.ceded, strict=True
     ):
         if terms.proportional or 0 in (terms.share, terms.limit, terms.aggregate_limit):
             continue
-        years = round(len(scenarios) * scenarios.mean(engine.above(ceded, 0.0))[0])
-        if years < _FEW_YEARS:
+        if np.count_nonzero(ceded[:_GLANCE] > 0) >= _FEW_YEARS:
+            continue
+        if (years := np.count_nonzero(ceded > 0)) < _FEW_YEARS:
             found.append(
                 f"'{name}' pays in {f'only {years}' if years else 'none'} of the "
                 f"{len(scenarios):,} scenarios, so its figures and their standard errors are "

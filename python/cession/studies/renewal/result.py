@@ -104,7 +104,7 @@ class Renewal(Result):
     def held_bytes(self) -> int:
         accounts = [score.account for score in self._scores]
         # Beside its cessions, an alternative holds about eight columns of influences.
-        own = sum(2 * each.cessions.ceded.nbytes + 8 * each.losses.nbytes for each in accounts)
+        own = sum((2 * len(each.cessions.ceded) + 8) * each.losses.nbytes for each in accounts)
         return held_bytes(self._scores[0].basis.scenarios) + own
 
 

@@ -27,7 +27,7 @@ class Basis:
 
     def account(self, treaties: Sequence[Treaty]) -> Account:
         """The buyer's year with these treaties."""
-        cessions = cede(self.model, self.scenarios, treaties, loading=self.loading)
+        cessions = cede(self.model, self.scenarios, treaties, loading=self.loading, reuse=True)
         return Account(cessions, self.measure)
 
     @cached_property
@@ -45,10 +45,12 @@ class Basis:
 
     def ranked(self, programmes: Mapping[str, Sequence[Treaty]]) -> list["Score"]:
         """The alternatives, best first. Of two that are worth the same, the simpler leads."""
-        scores: list[Score] = []
-        for name, treaties in programmes.items():
-            progress.report("Scoring the alternatives", len(scores) / len(programmes))
-            scores.append(self.score(name, treaties))
+        found: dict[str, Score] = {}
+        # The longest go first, since the others can often reuse all their cessions.
+        for name in sorted(programmes, key=lambda name: -len(programmes[name])):
+            progress.report("Scoring the alternatives", len(found) / len(programmes))
+            found[name] = self.score(name, programmes[name])
+        scores = [found[name] for name in programmes]
         dust = 1e-11 * abs(self.gross.capital.value) or 1.0
         return sorted(scores, key=lambda x: (-round(x.value.value / dust), len(x.treaties)))
 
