@@ -44,24 +44,19 @@ def stress_renewal(
     The standard ones move the frequency, size and tail of losses, the correlations, the copula,
     the quotes and the price curve. While the model moves, each treaty keeps its deposit.
 
-    Parameters
-    ----------
-    model, alternatives
-        As for `renewal`.
-    stresses
-        Your own: a changed model for each name.
-    stress_size
-        The part by which frequency, size, tail and quotes move up and down.
-    **options
-        Any other argument of `renewal`.
+    Args:
+        model: The buyer's lines, as for `renewal`.
+        alternatives: The programmes, as for `renewal`.
+        stresses: Your own: a changed model for each name.
+        stress_size: The part by which frequency, size, tail and quotes move up and down.
+        options: Any other argument of `renewal`.
 
-    Examples
-    --------
-    >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, stress_renewal
-    >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
-    >>> quotes = {"Low": Excess(10, 90, premium=30), "High": Excess(30, 70, premium=5)}
-    >>> stress_renewal(Model([fire]), quotes, cost_of_capital=0.15).best
-    'High'
+    Example:
+        >>> from cession import Compound, Excess, Line, Model, Pareto, Poisson, stress_renewal
+        >>> fire = Line("Fire", Compound(Poisson(4), Pareto(2.5, 5)), premium=50)
+        >>> quotes = {"Low": Excess(10, 90, premium=12), "High": Excess(30, 70, premium=2)}
+        >>> stress_renewal(Model([fire]), quotes, cost_of_capital=0.15).best
+        'High'
     """
     base = renewal(model, alternatives, **options)
     own = []
