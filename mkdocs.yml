@@ -22,15 +22,17 @@ validation:
 
 nav:
   - Start here: index.md
-  - Guides:
-      - Installing: install.md
+  - Installing:
+      - Choosing a way: install.md
       - Excel: excel.md
       - LibreOffice Calc: calc.md
       - For the IT department: it.md
-      - A renewal: renewal.md
-      - Rating a layer: rating.md
-      - "How sure is the advice?": stress.md
-      - Many models at once: batch.md
+  - Guides:
+      - A first answer in Excel: guides/first-answer.md
+      - A renewal, from quotes to board: guides/renewal.md
+      - Rating a layer: guides/rating.md
+      - Using catastrophe model output: guides/catastrophe.md
+      - Defending a figure: guides/defending.md
   - Reference:
       - Models: models.md
       - Columns and settings: reference/tables.md
@@ -49,9 +51,13 @@ nav:
       - Oasis treaties: oed.md
       - Reports: reports.md
       - Precision: precision.md
+      - Many models at once: batch.md
   - Methods:
       - Risk measures: measures.md
       - Losses and simulation: losses.md
+      - A renewal's figures: renewal.md
+      - "How sure is the advice?": stress.md
+      - Rating from a submission: rating.md
       - The least total capital (Zhang): capital.md
       - Programmes and markets: programmes.md
       - Retentions (Kull): kull.md
