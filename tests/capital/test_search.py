@@ -107,14 +107,14 @@ def test_the_near_range_ends_at_the_tolerance():
 
 
 def test_correlations_along_the_curve_against_scipy():
-    (x, y, z), _ = random_table(6, 2000)
+    (x, y, z), _ = random_table(6, 3000)
     best = cession.optimize_quota_share(model_of([x, y, z]), TVaR(0.95))
     for share, pearson, spearman, tail in best.correlations.rows[::25]:
         net, theirs = x + z - share * z, y + share * z
         assert pearson == pytest.approx(stats.pearsonr(net, theirs).statistic)
         assert spearman == pytest.approx(stats.spearmanr(net, theirs).statistic)
         assert tail == pytest.approx(
-            len({*net.argsort()[-100:]} & {*theirs.argsort()[-100:]}) / 100
+            len({*net.argsort()[-150:]} & {*theirs.argsort()[-150:]}) / 150
         )
 
 
@@ -181,3 +181,16 @@ def test_distortions_against_their_integral(measure):
     wang = isinstance(measure, Wang)
     distorted = stats.norm.cdf(stats.norm.ppf(above) + 0.7) if wang else above**0.6
     assert measure(x, weights) == pytest.approx(values[0] + distorted @ np.diff(values))
+
+
+@pytest.mark.parametrize("limit", [None, 2.0])
+@pytest.mark.parametrize("measure", [Wang(1), cession.ProportionalHazard(0.7)])
+def test_a_stop_loss_under_a_distortion_is_searched_to_the_end(measure, limit):
+    """Every scenario counts under these measures, and each has a kink."""
+    columns, weights = random_table(3, 30_000)
+    best = cession.optimize_stop_loss(model_of(columns, weights), measure, limit=limit)
+    assert best.sharing.minimum()[2] == 0
+    near = best.retention * np.linspace(0.9, 1.1, 11)
+    for retention in np.r_[near, np.quantile(columns[2], np.linspace(0, 1, 11))]:
+        ceded = np.clip(columns[2] - retention, 0, limit)
+        assert best.total <= brute(columns, weights, (measure, measure), ceded) * (1 + 1e-11)

@@ -182,3 +182,21 @@ pub fn to_normals(values: &mut [f64]) {
         },
     );
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_of_normals_is_each_quantile_whatever_part_of_it_is_in_the_tails() {
+        let shapes: [fn(f64) -> f64; 4] =
+            [|u| u, |u| u / 20.0, |u| u.powi(40), |u| 1.0 - u * 1e-10 - 1e-15];
+        for (shape, count) in shapes.into_iter().flat_map(|x| [1, 63, 1024, 2500].map(|n| (x, n))) {
+            let chances = (0..count).map(|at| shape((f64::from(at) + 0.5) / f64::from(count)));
+            let mut values = Vec::from_iter(chances);
+            let expected = Vec::from_iter(values.iter().map(|&p| normal_quantile(p)));
+            to_normals(&mut values);
+            assert_eq!(values, expected);
+        }
+    }
+}

@@ -13,7 +13,6 @@ pub use search::Optimum;
 use crate::error::{require, with_room};
 use crate::estimate::Batches;
 use crate::measure::{Measure, check_sample};
-use crate::tail::total_weight;
 use crate::{Control, Result};
 use family::Holding;
 use rows::View;
@@ -23,8 +22,7 @@ use std::sync::Arc;
 
 /// Terms this close, relative to the range searched, are the same.
 const SAME_TERM: f64 = 1e-11;
-/// The pilot takes one run of scenarios in so many, and is trusted to this part of the range.
-const RUN: usize = 1024;
+/// The pilot takes one block of scenarios in so many, and is trusted to this part of the range.
 const THINNING: usize = 16;
 const PILOT_ERROR: f64 = 0.06;
 
@@ -43,6 +41,10 @@ impl Losses<'_> {
         require(u32::try_from(self.subject.len()).is_ok(), "there are too many scenarios")?;
         let equal = self.own.iter().all(|own| own.len() == self.subject.len());
         require(equal, "the columns are of unequal length")
+    }
+
+    fn view(&self, party: usize, thinning: usize) -> View<'_> {
+        View { own: self.own[party], subject: self.subject, weights: self.weights, thinning }
     }
 
     /// The insurer's loss and the reinsurer's, under the treaty.
@@ -71,15 +73,14 @@ pub struct Problem {
 }
 
 impl Problem {
-    fn sides(&self, losses: Losses, span: Span, fold: bool) -> Result<Sides> {
+    fn sides(&self, losses: Losses, span: Span, fold: bool, thinning: usize) -> Result<Sides> {
         losses.check()?;
         let (low, high) = self.span;
         require(low <= high && (high - low).is_finite(), "the range is not valid")?;
-        let total_weight = total_weight(losses.subject.len(), losses.weights);
+        let total_weight = losses.view(0, thinning).total_weight();
         let side = |index: usize| {
             let (measure, holding) = (self.measures[index], holding(self.family, index));
-            let view =
-                View { own: losses.own[index], subject: losses.subject, weights: losses.weights };
+            let view = losses.view(index, thinning);
             Arc::new(Side::new(Party { measure, holding, total_weight }, view, span, fold))
         };
         Ok(Sides(rayon::join(|| side(0), || side(1)).into()))
@@ -100,7 +101,7 @@ impl Problem {
         let mut trial = pilot.map_or(self.span, |term| (term - reach, term + reach));
         loop {
             let span = (trial.0.max(low), trial.1.min(high));
-            let sides = self.sides(losses, span, true)?;
+            let sides = self.sides(losses, span, true, 1)?;
             let best = search::minimum(&sides, span, SAME_TERM * (high - low), control)?;
             let inner_edge =
                 [span.0, span.1].contains(&best.term) && low < best.term && best.term < high;
@@ -121,20 +122,12 @@ impl Problem {
             return Ok(None);
         }
         losses.check()?;
-        // Runs of Sobol points are better spread than every nth of them.
-        let thin =
-            |column: &[f64]| column.chunks(RUN).step_by(THINNING).collect::<Vec<_>>().concat();
-        let (own, subject, weights) =
-            (losses.own.map(thin), thin(losses.subject), losses.weights.map(thin));
-        if total_weight(subject.len(), weights.as_deref()) == 0.0 {
+        if losses.view(0, THINNING).total_weight() == 0.0 {
             return Ok(None);
         }
-        let few =
-            Losses { own: [&own[0], &own[1]], subject: &subject, weights: weights.as_deref() };
+        let few = self.sides(losses, self.span, true, THINNING)?;
         let rough = 0.3 * PILOT_ERROR * (self.span.1 - self.span.0);
-        Ok(Some(
-            search::minimum(&self.sides(few, self.span, true)?, self.span, rough, control)?.term,
-        ))
+        Ok(Some(search::minimum(&few, self.span, rough, control)?.term))
     }
 }
 
@@ -147,7 +140,7 @@ pub struct Split {
 impl Split {
     pub fn new(problem: Problem, losses: Losses, batch: usize) -> Result<Self> {
         let ((low, high), none) = (problem.span, problem.family.no_treaty());
-        let sides = problem.sides(losses, (low.min(none), high.max(none)), false)?;
+        let sides = problem.sides(losses, (low.min(none), high.max(none)), false, 1)?;
         Ok(Self {
             sides,
             batches: Batches::new(losses.subject.len(), losses.weights, batch.max(1)),

@@ -3,6 +3,7 @@
 use super::family::{Family, Holding, Span};
 use crate::places::{BLOCK, Places};
 use crate::simd::{chunks, sums_of, vectorized};
+use crate::tail::{total_weight, weight_at};
 use std::ops::Range;
 
 /// The party's own loss and the subject loss.
@@ -11,6 +12,9 @@ pub struct View<'a> {
     pub own: &'a [f64],
     pub subject: &'a [f64],
     pub weights: Option<&'a [f64]>,
+    /// The view has one block of the columns in so many. Runs of Sobol points are better spread
+    /// than every nth of them.
+    pub thinning: usize,
 }
 
 /// Some rows of a view, and where each was in it.
@@ -41,14 +45,38 @@ impl Sieve {
 }
 
 impl View<'_> {
-    /// The least and the most that a row's loss can be over the span.
-    pub fn reach(&self, holding: Holding, span: Span, row: usize) -> (f64, f64) {
-        holding.reach(self.own[row], self.subject[row], span)
+    pub fn len(&self) -> usize {
+        let (all, stride) = (self.own.len(), BLOCK * self.thinning);
+        all / stride * BLOCK + (all % stride).min(BLOCK)
+    }
+
+    /// Where a row is in the columns.
+    #[inline(always)]
+    fn place(&self, row: usize) -> usize {
+        row / BLOCK * BLOCK * self.thinning + row % BLOCK
+    }
+
+    pub fn total_weight(&self) -> f64 {
+        match self.weights {
+            Some(weights) if self.thinning > 1 => {
+                let blocks = weights.chunks(BLOCK).step_by(self.thinning);
+                blocks.map(|block| total_weight(block.len(), Some(block))).sum()
+            }
+            weights => total_weight(self.len(), weights),
+        }
+    }
+
+    /// The least and the most that a row's loss can be over the span, each with the row's weight.
+    #[inline(always)]
+    pub fn reach(&self, holding: Holding, span: Span, row: usize) -> [(f64, f64); 2] {
+        let at = self.place(row);
+        let (least, most) = holding.reach(self.own[at], self.subject[at], span);
+        [(least, weight_at(self.weights, at)), (most, weight_at(self.weights, at))]
     }
 
     /// The kept rows; and the folded rows' weight, weighted loss at the span's start, and slope.
     pub fn sift(&self, sieve: Sieve) -> (Rows, [f64; 3]) {
-        let mut parts = chunks(self.own.len(), |range| {
+        let mut parts = chunks(self.len(), |range| {
             let (mut rows, Holding { family, sign }) = (Rows::default(), sieve.holding);
             let folded = vectorized(
                 #[inline(always)]
@@ -94,7 +122,7 @@ impl View<'_> {
             ([0.0; 3], Places::default(), Places::default());
         let mut few = [[0.0; BLOCK]; 2];
         for start in run.clone().step_by(BLOCK) {
-            let block = start..run.end.min(start + BLOCK);
+            let block = self.place(start)..self.place(start) + BLOCK.min(run.end - start);
             let weights = self.weights.map_or(&ONES[..], |weights| &weights[block.clone()]);
             let columns = [&self.own[block.clone()], &self.subject[block]];
             // Most rows are dropped, so the first test is the only one that all of them take.
@@ -146,7 +174,7 @@ impl Rows {
     }
 
     pub fn view(&self) -> View<'_> {
-        View { own: &self.own, subject: &self.subject, weights: Some(&self.weights) }
+        View { own: &self.own, subject: &self.subject, weights: Some(&self.weights), thinning: 1 }
     }
 
     pub fn map(&self, of: impl Fn(f64, f64) -> f64) -> Vec<f64> {

@@ -6,7 +6,7 @@ use super::support::{Line, Support};
 use crate::estimate::Batches;
 use crate::measure::{DENSITY_WINDOW, Measure};
 use crate::simd::{sums, vectorized};
-use crate::tail::{Cut, FEW, Tail, weight_at};
+use crate::tail::{Cut, FEW, Tail};
 
 #[derive(Clone, Copy)]
 pub struct Party {
@@ -40,7 +40,7 @@ impl Side {
     }
 
     fn sifted(&self, view: View, span: Span, fold: bool) -> Self {
-        let (holding, count) = (self.party.holding, view.own.len());
+        let (holding, count) = (self.party.holding, view.len());
         let open = Sieve { holding, span, floor: f64::NEG_INFINITY, ceiling: f64::INFINITY };
         let with = |(rows, [weight, value, slope]): (Rows, [f64; 3])| {
             let (value, slope) = (value + self.folded.at(span.0), slope + self.folded.slope);
@@ -51,8 +51,8 @@ impl Side {
         if !fold && !self.party.measure.is_convex() {
             tail = tail.with_mass(tail.mass * (1.0 + DENSITY_WINDOW));
         }
-        let least = |row| (view.reach(holding, span, row).0, weight_at(view.weights, row));
-        let most = |row| (view.reach(holding, span, row).1, weight_at(view.weights, row));
+        let least = |row| view.reach(holding, span, row)[0];
+        let most = |row| view.reach(holding, span, row)[1];
         let limits = |floor, ceiling: &dyn Fn() -> f64| Sieve {
             floor,
             ceiling: if fold { ceiling() } else { open.ceiling },
