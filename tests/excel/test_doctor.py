@@ -53,6 +53,7 @@ def home(tmp_path, monkeypatch, trials, registry):
     for name in doctor._ONEDRIVE:
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(sys, "executable", make_python(tmp_path / "env"))
+    monkeypatch.setattr(doctor._engine, "vector_paths", lambda: ("avx2", "avx2"))
     monkeypatch.setattr(doctor, "_trial", lambda program, *_: trials[program])
     startup_folder("win32").mkdir(parents=True)
     write_addin(startup_folder("win32") / ADDIN)

@@ -27,5 +27,8 @@ __all__ = [
     "search",
     "split",
     "treaties",
+    "vector_paths",
 ]
 __version__: str
+
+def vector_paths() -> tuple[str, str]: ...

@@ -1,5 +1,6 @@
 //! The one way into the engine: it releases the GIL, takes Ctrl-C and maps errors.
 
+use cession_engine::processor::Path;
 use cession_engine::{Control, Error};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
@@ -40,6 +41,7 @@ pub fn run<T: Send>(
     stage: &str,
     work: impl FnOnce(&Control) -> cession_engine::Result<T> + Send,
 ) -> PyResult<T> {
+    Path::allowed().map_err(raise)?;
     let pool = pool()?;
     let control = &Control::default();
     let watch = |py: Python<'_>| {

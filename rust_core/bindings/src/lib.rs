@@ -16,6 +16,7 @@ mod split;
 mod treaties;
 mod valuer;
 
+use cession_engine::processor::Path;
 use pyo3::prelude::*;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
@@ -35,6 +36,13 @@ const PARTS: &[(&str, Register)] = &[
     ("treaties", treaties::register),
 ];
 
+/// The vector instructions in use, and the widest that the processor has.
+#[pyfunction]
+fn vector_paths() -> PyResult<(&'static str, &'static str)> {
+    Path::allowed().map_err(gateway::raise)?;
+    Ok((Path::in_use().name(), Path::widest().name()))
+}
+
 #[pymodule]
 fn _engine(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
@@ -46,5 +54,6 @@ fn _engine(module: &Bound<'_, PyModule>) -> PyResult<()> {
         module.add(name, &part)?;
         loaded.set_item(full_name, part)?;
     }
+    module.add_function(wrap_pyfunction!(vector_paths, module)?)?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

@@ -18,6 +18,7 @@ pub mod math;
 pub mod mbbefd;
 pub mod measure;
 mod places;
+pub mod processor;
 pub mod random;
 mod ranks;
 pub mod retentions;

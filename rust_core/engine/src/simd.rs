@@ -12,32 +12,17 @@ const LANES: usize = 128;
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    match x86::width() {
-        // SAFETY: `width` has found every feature that the function is compiled with.
-        512 => return unsafe { x86::avx512(work) },
-        256 => return unsafe { x86::avx2(work) },
-        _ => {}
+    match crate::processor::Path::in_use() {
+        // SAFETY: the processor has every feature that the function is compiled with.
+        crate::processor::Path::Avx512 => return unsafe { x86::avx512(work) },
+        crate::processor::Path::Avx2 => return unsafe { x86::avx2(work) },
+        crate::processor::Path::Baseline => {}
     }
     work()
 }
 
-/// By hand, since the multiversion crate takes AVX-512 to imply features that Skylake lacks.
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use std::arch::is_x86_feature_detected as has;
-    use std::sync::LazyLock;
-
-    pub fn width() -> u32 {
-        static WIDTH: LazyLock<u32> = LazyLock::new(|| {
-            let avx2 =
-                has!("avx2") && has!("fma") && has!("bmi1") && has!("bmi2") && has!("popcnt");
-            let avx512 =
-                has!("avx512f") && has!("avx512dq") && has!("avx512vl") && has!("avx512bw");
-            if avx2 { 256 << u32::from(avx512) } else { 128 }
-        });
-        *WIDTH
-    }
-
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512dq,avx512vl,avx512bw")]
     pub fn avx512<R>(work: impl FnOnce() -> R) -> R {
         work()

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from cession import _engine
 from cession.errors import InputError
 from cession.hosts.calc import install as calc
 from cession.hosts.excel import blocks
@@ -47,6 +48,8 @@ def examine(workbook: Path | None = None, system: str = sys.platform) -> Iterato
     """Check this installation, and a standalone .xlsm if one is given."""
     yield _interpreter(system)
     yield (extension := _extension())
+    if extension.state == "ok":
+        yield _processor()
     yield (xlwings := _xlwings(system))
     folder = startup_folder(system)
     if system == "win32":
@@ -102,8 +105,20 @@ def _extension() -> Finding:
         return Finding(
             "Extension", "ok", "The engine loads in a new process and gives a known TVaR."
         )
+    if "CESSION_SIMD" in said:
+        detail = f"{said[said.index('CESSION_SIMD') :]}."
+        return Finding("Extension", "fault", detail, "Correct that variable, or remove it.")
     detail = f"A TVaR of {_KNOWN_ANSWER} came out as {said}." if ran else said
     return Finding("Extension", "fault", detail, _reinstall())
+
+
+def _processor() -> Finding:
+    used, widest = _engine.vector_paths()
+    detail = f"The vector path is {used}."
+    if used != widest:
+        remedy = f"For full speed with {widest}, remove the environment variable CESSION_SIMD."
+        return Finding("Processor", "note", detail, remedy)
+    return Finding("Processor", "ok", detail)
 
 
 def _xlwings(system: str) -> Finding:
