@@ -189,6 +189,12 @@ def test_every_kind_of_chart_is_drawn(book, buttons, kind):
     assert (chart.Axes().ReversePlotOrder is True) == (kind == "tornado")
 
 
+def test_a_page_is_shown_though_another_excel_is_in_front(xlwings, book, buttons, monkeypatch):
+    monkeypatch.setattr(xlwings.main.Apps, "active", mock.Mock(name="another Excel"))
+    buttons.ExcelHost(book).add(Page("Out", [Block(0, 0, [[1]])]))
+    assert book.sheets.active.name == "Out"
+
+
 def test_half_a_page_is_not_left_behind(book, buttons, monkeypatch):
     monkeypatch.setattr(buttons, "_write", mock.Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):

@@ -63,9 +63,7 @@ def windows_xlwings():
     import xlwings
 
     if sys.platform == "win32":
-        # This looks for Excel among the desktop's windows, and the model has none.
-        with mock.patch.object(xlwings.App, "activate"):
-            yield xlwings
+        yield xlwings
         return
     pywin32 = _pywin32()
     libraries = dict.fromkeys(("oledll", "windll", "PyDLL"), mock.MagicMock())

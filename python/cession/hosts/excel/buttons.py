@@ -101,7 +101,9 @@ class ExcelHost:
             # Half a result could be taken for a whole one.
             sheet.delete()
             raise
-        sheet.activate()
+        # xlwings' own way fails if the user has turned to a second Excel during the run.
+        self.book.impl.activate()
+        sheet.impl.activate()
 
     def status(self, text: str | None) -> None:
         """Show text in the status bar, or with None give the bar back."""
