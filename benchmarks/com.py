@@ -27,6 +27,7 @@ from windows import com
 
 Rows = list[list[object]]
 MODULE = "cession.hosts.excel.udfs"
+DIRECT = "directly in Python"
 LINES: Rows = [
     ["line", "role", "distribution", "mu", "sigma"],
     ["X", "retained", "lognormal", 19.5, 0.16],
@@ -68,40 +69,50 @@ def call(name: str, *values: object) -> None:
     assert reply[0] == 0, reply[1]
 
 
-def show(label: str, job: Callable[[], object], rounds: int, *, direct: bool = False) -> None:
-    clock = time.perf_counter if direct else lambda: server.seconds
-    times = []
+def compare(title: str, jobs: dict[str, Callable[[], object]], rounds: int) -> None:
+    """Print each job's median time. They take turns, so that noise falls on all."""
+    times: dict[str, list[float]] = {label: [] for label in jobs}
     for _ in range(rounds + 1):
-        start = clock()
-        job()
-        times.append(clock() - start)
-    print(f"  {label:<46}{1000 * statistics.median(times[1:]):>11,.2f} ms", flush=True)
+        for label, job in jobs.items():
+            clock = time.perf_counter if label == DIRECT else lambda: server.seconds
+            start = clock()
+            job()
+            times[label].append(clock() - start)
+    print(f"{title}, median of {rounds}")
+    for label, each in times.items():
+        print(f"  {label:<46}{1000 * statistics.median(each[1:]):>11,.2f} ms", flush=True)
 
 
 def large_range() -> None:
-    print("TVAR of 100,000 cells, median of 7")
     losses: Rows = [[random.lognormvariate(0, 1)] for _ in range(100_000)]
 
     def edited() -> None:
         losses[0][0] = random.random()
-        call("TVAR", sent(losses), 0.99)
+        tickets.append(sent(losses))
+        call("TVAR", tickets[-1], 0.99)
 
-    show("directly in Python", partial(FUNCTIONS["TVAR"].function, losses, 0.99), 7, direct=True)
-    show("cell by cell", partial(call, "TVAR", cell_by_cell(losses), 0.99), 7)
-    show("a new or edited range", edited, 7)
-    show("a range that was sent before", partial(call, "TVAR", sent(losses), 0.99), 7)
+    tickets: list[Ticket] = []
+    jobs = {
+        DIRECT: partial(FUNCTIONS["TVAR"].function, losses, 0.99),
+        "cell by cell": partial(call, "TVAR", cell_by_cell(losses), 0.99),
+        "a new or edited range": edited,
+        "a range that was sent before": lambda: call("TVAR", tickets[-1], 0.99),
+    }
+    compare("TVAR of 100,000 cells", jobs, 7)
 
 
 def cached_cell() -> None:
-    print("A cached OPT_QS, median of 200")
-    direct = partial(FUNCTIONS["OPT_QS"].function, LINES, CORRELATION, 0.99)
-    show("directly in Python", direct, 200, direct=True)
-    show("a COM call that does nothing", partial(server.call, "Len", ""), 200)
     tables = (LINES, CORRELATION)
-    show("cell by cell", partial(call, "OPT_QS", *map(cell_by_cell, tables), 0.99), 200)
-    show("by its tables' tickets", partial(call, "OPT_QS", *map(sent, tables), 0.99), 200)
+    jobs = {
+        DIRECT: partial(FUNCTIONS["OPT_QS"].function, *tables, 0.99),
+        "a COM call that does nothing": partial(server.call, "Len", ""),
+        "cell by cell": partial(call, "OPT_QS", *map(cell_by_cell, tables), 0.99),
+        "by its tables' tickets": partial(call, "OPT_QS", *map(sent, tables), 0.99),
+    }
+    compare("A cached OPT_QS", jobs, 200)
 
 
-print(machine())
-large_range()
-cached_cell()
+if __name__ == "__main__":
+    print(machine())
+    large_range()
+    cached_cell()
