@@ -1,5 +1,6 @@
 """Tables that the VBA has sent once, and names by a ticket for as long as their cells are equal."""
 
+import gc
 import os
 from collections import OrderedDict
 from collections.abc import Sequence
@@ -35,7 +36,12 @@ def keep(
         cells[place] = argument_cell(other)
     # Random, so that no ticket from an earlier server can name another table.
     ticket = os.urandom(12).hex()
-    _tables[ticket] = FixedGrid(map(list, zip(*[iter(cells)] * across, strict=True)))
+    # The collector would search the growing table again and again, for most of the time here.
+    gc.disable()
+    try:
+        _tables[ticket] = FixedGrid(map(list, zip(*[iter(cells)] * across, strict=True)))
+    finally:
+        gc.enable()
     return ticket
 
 
