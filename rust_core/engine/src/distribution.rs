@@ -224,7 +224,10 @@ impl OfChance {
                 map(chances, move |chance| ln(power / chance).max(0.0) / (1.0 - power));
                 map(chances, move |log| (minimum * exp(log)).min(LARGEST));
             }
-            Self::Discrete { ref values, ref steps } => steps.replace(chances, values),
+            Self::Discrete { ref values, ref steps } => vectorized(
+                #[inline(always)]
+                || steps.replace(chances, values),
+            ),
             Self::Truncated { ref base, chance } => {
                 map(chances, move |each| inside(each * chance));
                 // Rounding must not take a loss below the threshold.

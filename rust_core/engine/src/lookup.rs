@@ -97,30 +97,35 @@ impl Steps {
 
     /// Replaces each chance with the value of its outcome.
     ///
-    /// The first pass has no branch, so that many lookups wait for memory at once. It steps over a
-    /// few outcomes, and leaves the chances that need more for a search.
+    /// Each step of the search is a short loop with no branch, so that many lookups wait for memory
+    /// at once. The steps reach seven outcomes into a cell, and few chances need more.
+    #[inline(always)]
     pub fn replace(&self, chances: &mut [f64], values: &[f64]) {
-        let mut left = [(0, 0.0); 256];
-        for run in chances.chunks_mut(left.len()) {
-            let mut count = 0;
-            for (place, chance) in run.iter_mut().enumerate() {
-                let mut outcome = self.guide[self.cell(*chance) + 1] as usize;
-                for _ in 0..2 {
-                    outcome += usize::from(self.beyond[outcome] > *chance);
-                }
-                left[count % 256] = (place, *chance);
-                count += usize::from(self.beyond[outcome] > *chance);
-                *chance = values[outcome];
+        let (beyond, last) = (&self.beyond[..], self.beyond.len() - 1);
+        let mut outcomes = [0u32; 256];
+        for run in chances.chunks_mut(outcomes.len()) {
+            let outcomes = &mut outcomes[..run.len()];
+            for (outcome, &chance) in outcomes.iter_mut().zip(&*run) {
+                *outcome = self.guide[self.cell(chance) + 1];
             }
-            for &(place, chance) in &left[..count] {
-                run[place] = values[self.outcome(chance)];
+            for step in [4, 2, 1] {
+                for (outcome, &chance) in outcomes.iter_mut().zip(&*run) {
+                    let passed = beyond[last.min((*outcome + step - 1) as usize)] > chance;
+                    *outcome += step * u32::from(passed);
+                }
+            }
+            for (chance, &outcome) in run.iter_mut().zip(&*outcomes) {
+                let found = beyond[outcome as usize] <= *chance;
+                *chance = values[if found { outcome as usize } else { self.outcome(*chance) }];
             }
         }
     }
 
     #[inline(always)]
     fn cell(&self, chance: f64) -> usize {
-        ((chance * f64::from(self.cells as u32)) as u32 as usize).min(self.cells)
+        // This leaves the whole number in the low bits, and is quicker than a cast.
+        let whole = (chance * f64::from(self.cells as u32)).floor() + (1u64 << 52) as f64;
+        (whole.to_bits() as u32 as usize).min(self.cells)
     }
 
     /// The first outcome that is exceeded with at most this chance.
@@ -132,5 +137,27 @@ impl Steps {
             return low;
         }
         low + self.beyond[low..high].partition_point(|&each| each > chance)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Steps;
+    use crate::random::Stream;
+
+    #[test]
+    fn lookups_agree_with_a_plain_search_however_crowded_a_cell() {
+        let stream = Stream::new(1);
+        for count in [1, 2, 9, 3000] {
+            let mass = |k: u64| stream.uniform(k).powi(30) * f64::from(k % 5 != 1);
+            let steps = Steps::from_masses((0..count).map(mass).collect()).unwrap();
+            let numbers = Vec::from_iter((0..count).map(|k| k as f64));
+            let mut chances = Vec::from_iter((0..5000).map(|k| stream.fork(1).uniform(k)));
+            chances.extend(steps.beyond.iter().flat_map(|&step| [step, step.next_down().max(0.0)]));
+            let plain = |&chance: &f64| steps.beyond.partition_point(|&each| each > chance) as f64;
+            let expected = Vec::from_iter(chances.iter().map(plain));
+            steps.replace(&mut chances, &numbers);
+            assert_eq!(chances, expected);
+        }
     }
 }

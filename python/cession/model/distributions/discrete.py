@@ -51,10 +51,10 @@ class Discrete(Distribution):
         return float(self.values[0])
 
     def expected(self) -> float:
-        return float(self.probabilities @ self.values)
+        return self._mean_of(self.values)
 
     def variance(self) -> float:
-        return float(self.probabilities @ (self.values - self.expected()) ** 2)
+        return self._mean_of((self.values - self.expected()) ** 2)
 
     def survival(self, x: float) -> float:
         passed = int(np.searchsorted(self.values, x, side="right"))
@@ -71,7 +71,11 @@ class Discrete(Distribution):
         return form("discrete", self.values, self._beyond)
 
     def _excess(self, x: float) -> float:
-        return float(self.probabilities @ np.maximum(self.values - x, 0))
+        return self._mean_of(np.maximum(self.values - x, 0))
 
     def _limited(self, x: float, order: int) -> float:
-        return float(self.probabilities @ np.minimum(self.values, x) ** order)
+        return self._mean_of(np.minimum(self.values, x) ** order)
+
+    def _mean_of(self, amounts: Floats) -> float:
+        # A long `@` wakes BLAS's threads, which then spin on the cores that the engine needs.
+        return float((self.probabilities * amounts).sum())

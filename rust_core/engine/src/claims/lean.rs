@@ -113,7 +113,9 @@ impl<'a> Leaning<'a> {
             let (low, high) = (others.recip(), (1.0 - LARGE) / (1.0 - LARGE * others));
             for bits in &mut *uniforms {
                 let u = f64::from(*bits);
-                *bits = (u * low).max((u - TURN).mul_add(high, TURN)) as u32;
+                let leant = (u * low).max((u - TURN).mul_add(high, TURN)).floor();
+                // This leaves the whole number in the low bits. A cast would not be vector code.
+                *bits = (leant + (1u64 << 52) as f64).to_bits() as u32;
             }
         }
         for ((large, &bits), &when) in self.large.iter_mut().zip(&*uniforms).zip(top_rounds) {

@@ -8,6 +8,7 @@ pub(crate) mod lognormal;
 pub mod order;
 pub mod profile;
 mod ranked;
+mod ranks;
 mod table;
 mod years;
 

@@ -5,33 +5,23 @@
 //! bad years, since coarse ranks in the tail would weaken the dependence there. Batches share
 //! nothing, so their spread holds the errors of both the years and the copula.
 
-use super::kept::{Kept, counts_to_starts, zeros};
+use super::kept::{Kept, zeros};
 use super::lean::{Leaning, Mixture};
+use super::ranks::{MOST, Ranks};
 use super::years::{Block, Compound, Room, by_batch};
-use crate::error::{require, with_room};
+use crate::distribution::map;
+use crate::error::require;
 use crate::math::{normal_cdf, normal_quantile};
-use crate::tail::weight_at;
+use crate::simd::{add_scaled, vectorized};
 use crate::{Control, Result};
 use rayon::prelude::*;
 
-/// A key holds a position in this many bits, below the leading bits of a value.
-const PLACE_BITS: u32 = 24;
-const PLACES: u64 = (1 << PLACE_BITS) - 1;
-/// An odd multiplier near the golden section, and its inverse. They scatter the positions, so that
-/// the order in which tied years were drawn has no part in their ranks.
-const SCATTER: u64 = 10_368_889;
-const GATHER: u64 = {
-    let (mut inverse, mut step) = (SCATTER, 0);
-    while step < 4 {
-        inverse = inverse.wrapping_mul(2u64.wrapping_sub(SCATTER.wrapping_mul(inverse)));
-        step += 1;
-    }
-    inverse
-};
 /// The chance of exceedance below which a scenario's rank is the copula's own, unadjusted.
 const TAIL: f64 = 0.02;
 /// In a small batch, that part grows to hold this many scenarios.
 const LEAST_IN_TAIL: f64 = 64.0;
+/// Claims are copied this many at a time, so a pool's rows have that many to spare.
+const FEW: usize = 8;
 
 pub struct Ranked<'a> {
     /// Its points come in batches of the mixture's size.
@@ -52,10 +42,13 @@ struct Pool {
     totals: Vec<f64>,
     weights: Vec<f64>,
     /// Where each year's kept claims start, and a row of those for each line.
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     sizes: Vec<Vec<f64>>,
-    years: Vec<u64>,
-    places: Vec<u64>,
+    years: Ranks,
+    places: Ranks,
+    /// By rank: the pool's weight up to each year, and that at which each scenario takes its year.
+    reached: Vec<f64>,
+    targets: Vec<f64>,
     /// The year that each scenario takes.
     chosen: Vec<u32>,
 }
@@ -67,13 +60,16 @@ impl Ranked<'_> {
         self.source.check(&rows)?;
         let fits = self.leaders.iter().all(|&line| line < rows.len())
             && self.weights.is_none_or(|weights| weights.len() == rows[0].len())
-            && (1..=PLACES as usize).contains(&self.batch)
-            && self.mixture.years() <= PLACES as usize;
+            && (1..=MOST).contains(&self.batch)
+            && self.mixture.years() <= MOST;
         require(fits && !self.leaders.is_empty(), "the ranks must fit the years")?;
         let room = &Room::new(self.source.keep);
         let run = |pool: &mut Pool, (index, mut rows): (usize, Vec<&mut [f64]>)| {
             self.fill(pool, index, rows.len(), control)?;
-            self.choose(pool, index, rows[0]);
+            vectorized(
+                #[inline(always)]
+                || self.choose(pool, index, rows[0]),
+            );
             for (row, totals) in rows.iter_mut().zip(pool.totals.chunks(pool.weights.len())) {
                 row.iter_mut().zip(&pool.chosen).for_each(|(x, &year)| *x = totals[year as usize]);
             }
@@ -104,7 +100,7 @@ impl Ranked<'_> {
                     pool.block.run(self.source, start, lean, &mut Vec::from_iter(rows), control)?;
                 room.take(kept.sizes.len())?;
                 let before = pool.sizes[0].len();
-                pool.starts.extend(kept.ends.iter().map(|&end| before + end as usize));
+                pool.starts.extend(kept.ends.iter().map(|&end| before as u32 + end));
                 for (row, own) in pool.sizes.iter_mut().zip(kept.sizes.chunks(kept.claims().max(1)))
                 {
                     row.try_reserve(own.len()).map_err(|_| crate::Error::OutOfMemory)?;
@@ -113,6 +109,7 @@ impl Ranked<'_> {
                 done = span.end;
             }
         }
+        pool.sizes.iter_mut().for_each(|row| row.extend([0.0; FEW]));
         Ok(())
     }
 
@@ -120,159 +117,86 @@ impl Ranked<'_> {
     ///
     /// In the tail a scenario's rank is that of its score. The others are spread evenly, by weight,
     /// over the ranks that remain. They then take nearly every year once, which keeps means steady.
+    #[inline(always)]
     fn choose(&self, pool: &mut Pool, index: usize, scores: &[f64]) {
+        let Pool { totals, reached, targets, chosen, .. } = pool;
         let size = pool.weights.len();
         let stream = self.source.stream.fork(index as u64);
-        let total = |year: usize| self.leaders.iter().map(|l| pool.totals[l * size + year]).sum();
-        let year_at = descending((0..size).map(total), stream.bits(0), &mut pool.years);
-        let place_at = descending(scores.iter().copied(), stream.bits(1), &mut pool.places);
-        let weights = self.weights.map(|all| &all[index * self.batch..][..scores.len()]);
+        reached.clear();
+        reached.resize(size, 0.0);
+        for line in self.leaders {
+            add_scaled(reached, 1.0, &totals[line * size..]);
+        }
+        let years = pool.years.falling(reached, stream.bits(0));
+        scores.clone_into(targets);
+        // Between two powers of two, a number's digits are evenly spaced, which suits the sort.
+        map(targets, |score| score + 96.0);
+        let places = pool.places.falling(targets, stream.bits(1));
 
+        let mut whole = 0.0;
+        for (reached, &year) in reached.iter_mut().zip(years) {
+            whole += pool.weights[year as usize];
+            *reached = whole;
+        }
         let tail = (LEAST_IN_TAIL / scores.len() as f64).clamp(TAIL, 1.0);
         let edge = if tail < 1.0 { -normal_quantile(tail) } else { f64::NEG_INFINITY };
-        let in_tail = pool.places.partition_point(|&key| scores[place_at(key)] > edge);
-        let (extreme, rest) = pool.places.split_at(in_tail);
-        let whole: f64 = pool.weights.iter().sum();
-        let rest_weight: f64 = rest.iter().map(|&key| weight_at(weights, place_at(key))).sum();
-
-        pool.chosen.resize(scores.len(), 0);
-        let (mut rank, mut year) = (0, year_at(pool.years[0]));
-        let mut reached = pool.weights[year];
-        let mut take = |place: usize, target: f64| {
-            while reached < target && rank + 1 < size {
-                rank += 1;
-                year = year_at(pool.years[rank]);
-                reached += pool.weights[year];
-            }
-            pool.chosen[place] = year as u32;
-        };
-        for place in extreme.iter().map(|&key| place_at(key)) {
-            take(place, whole * normal_cdf(-scores[place]));
+        let in_tail = places.partition_point(|&place| scores[place as usize] > edge);
+        let (extreme, rest) = targets.split_at_mut(in_tail);
+        for (target, &place) in extreme.iter_mut().zip(places) {
+            *target = whole * normal_cdf(-scores[place as usize]);
         }
-        let (scale, offset) = (whole * (1.0 - tail) / rest_weight, stream.uniform(2));
-        let mut before = whole * tail;
-        for place in rest.iter().map(|&key| place_at(key)) {
-            let weight = scale * weight_at(weights, place);
-            take(place, offset.mul_add(weight, before));
+        let weights = self.weights.map(|all| &all[index * self.batch..][..scores.len()]);
+        let (offset, mut before) = (stream.uniform(2), 0.0);
+        for (target, &place) in rest.iter_mut().zip(&places[in_tail..]) {
+            let weight = weights.map_or(1.0, |weights| weights[place as usize]);
+            *target = offset.mul_add(weight, before);
             before += weight;
         }
-    }
-}
+        let scale = whole * (1.0 - tail) / before;
+        map(rest, |target| target.mul_add(scale, whole * tail));
 
-/// Fills `keys` in falling order of the values, and gives the way from a key to its position.
-fn descending<I: Iterator<Item = f64>>(
-    values: I,
-    salt: u64,
-    keys: &mut Vec<u64>,
-) -> impl Fn(u64) -> usize + use<I> {
-    // Integers in the order of the floats, with the position below them, sort fastest.
-    let key = |(value, position): (f64, u64)| {
-        let bits = value.to_bits();
-        let falling = if value.is_sign_negative() { bits } else { !bits & !(1 << 63) };
-        falling & !PLACES | position.wrapping_mul(SCATTER).wrapping_add(salt) & PLACES
-    };
-    keys.clear();
-    keys.extend(values.zip(0..).map(key));
-    sort(keys);
-    move |key| (key.wrapping_sub(salt).wrapping_mul(GATHER) & PLACES) as usize
-}
-
-/// Two counting passes over the leading bits leave only short runs to be compared.
-fn sort(keys: &mut [u64]) {
-    const BITS: u32 = 11;
-    if keys.len() < 1 << (BITS - 1) {
-        return keys.sort_unstable();
-    }
-    let (least, most) = keys.iter().fold((u64::MAX, 0), |(a, b), &key| (a.min(key), b.max(key)));
-    let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(2 * BITS);
-    let leading = |key: u64| (key - least) >> shift;
-    let digit = |key: u64, pass: u32| (leading(key) >> (pass * BITS)) as usize % (1 << BITS);
-    let mut starts = [[0u32; 1 << BITS]; 2];
-    for &key in &*keys {
-        starts[0][digit(key, 0)] += 1;
-        starts[1][digit(key, 1)] += 1;
-    }
-    let mut pass = |pass: u32, from: &[u64], to: &mut [u64]| {
-        let starts = &mut starts[pass as usize];
-        counts_to_starts(starts);
-        for &key in from {
-            let next = &mut starts[digit(key, pass)];
-            to[*next as usize] = key;
-            *next += 1;
+        // Looking a few years ahead leaves no branch to mispredict. The walk ends at the last year.
+        const AHEAD: usize = 4;
+        reached.truncate(size - 1);
+        reached.extend([f64::INFINITY; AHEAD]);
+        chosen.resize(scores.len(), 0);
+        let mut rank = 0;
+        for (&place, &target) in places.iter().zip(&*targets) {
+            let mut passed = AHEAD;
+            while passed == AHEAD {
+                passed = reached[rank..rank + AHEAD].iter().filter(|&&sum| sum < target).count();
+                rank += passed;
+            }
+            chosen[place as usize] = years[rank];
         }
-    };
-    let mut spare = vec![0; keys.len()];
-    pass(0, keys, &mut spare);
-    pass(1, &spare, keys);
-    // Insertion is quickest where the runs are short, as they are unless many values tie.
-    const LONG: usize = 16;
-    let mut next = 1;
-    while next < keys.len() {
-        let (key, mut place) = (keys[next], next);
-        if keys.get(next + LONG).is_some_and(|&far| leading(far) == leading(keys[next - 1])) {
-            let start = keys[..next].partition_point(|&each| leading(each) < leading(key));
-            next += keys[next..].partition_point(|&each| leading(each) == leading(key));
-            keys[start..next].sort_unstable();
-            continue;
-        }
-        while place > 0 && keys[place - 1] > key {
-            keys[place] = keys[place - 1];
-            place -= 1;
-        }
-        keys[place] = key;
-        next += 1;
     }
 }
 
 impl Pool {
     /// The claims of the chosen years.
     fn kept(&self, room: &Room) -> Result<Kept> {
-        let span = |&year: &u32| self.starts[year as usize]..self.starts[year as usize + 1];
+        let starts = &self.starts[..];
         let (mut ends, mut claims) = (zeros(self.chosen.len())?, 0);
-        for (end, year) in ends.iter_mut().zip(&self.chosen) {
-            claims += span(year).len();
+        for (end, &year) in ends.iter_mut().zip(&self.chosen) {
+            claims += (starts[year as usize + 1] - starts[year as usize]) as usize;
             *end = claims as u32;
         }
         room.take(claims * self.sizes.len())?;
-        // Most years keep few claims, and a copy of a fixed length has no branch to mispredict.
-        const FEW: usize = 8;
-        let mut sizes: Vec<f64> = with_room(claims * self.sizes.len() + FEW)?;
-        for row in &self.sizes {
-            for span in self.chosen.iter().map(span) {
-                let end = sizes.len() + span.len();
-                match row[span.start..].first_chunk::<FEW>() {
-                    Some(few) if span.len() <= FEW => sizes.extend_from_slice(few),
-                    _ => sizes.extend_from_slice(&row[span]),
+        let mut sizes: Vec<f64> = zeros(claims * self.sizes.len() + FEW)?;
+        for (line, row) in self.sizes.iter().enumerate() {
+            let (sizes, mut done) = (&mut sizes[line * claims..], 0);
+            for (&year, &end) in self.chosen.iter().zip(&ends) {
+                // Most years keep few claims, and a copy of a fixed length has no branch to
+                // mispredict. The next year writes over what is too much.
+                let (own, count) = (&row[starts[year as usize] as usize..], end as usize - done);
+                sizes[done..done + FEW].copy_from_slice(&own[..FEW]);
+                if count > FEW {
+                    sizes[done + FEW..done + count].copy_from_slice(&own[FEW..count]);
                 }
-                sizes.truncate(end);
+                done += count;
             }
         }
+        sizes.truncate(claims * self.sizes.len());
         Ok(Kept { ends, sizes })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{descending, sort};
-    use crate::random::Stream;
-
-    #[test]
-    fn sorting_agrees_with_the_standard_library_whatever_ties() {
-        for (count, mask) in
-            [(5000, !0), (5000, 0xffff), (9000, 7 << 61 | 0xff), (3000, 511 << 55 | 9)]
-        {
-            let mut keys = Vec::from_iter((0..count).map(|k| Stream::new(1).bits(k) & mask));
-            let mut expected = keys.clone();
-            expected.sort_unstable();
-            sort(&mut keys);
-            assert_eq!(keys, expected);
-        }
-    }
-
-    #[test]
-    fn keys_fall_with_the_values_and_give_back_their_positions() {
-        let (values, mut keys) = ([2.0, -1.0, 0.0, 7.5, -3.0, 1e-9], Vec::new());
-        let position = descending(values.into_iter(), 0x9e37_79b9_7f4a, &mut keys);
-        assert_eq!(keys.into_iter().map(position).collect::<Vec<_>>(), [3, 0, 5, 2, 1, 4]);
     }
 }
