@@ -21,6 +21,8 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from exact_books import Book, events, lognormal, pareto
 
 LEVEL = 0.995
+MOST_ERROR = 0.005
+LEAST_COVERED = 0.9
 Run = tuple[float, float, bool]
 """A figure, its standard error, and whether it came with a warning."""
 
@@ -30,6 +32,7 @@ class Family:
     title: str
     exact: Callable[[], float]
     run: Callable[[int], Run]
+    most_error: float = MOST_ERROR
 
 
 def tvar_of(title: str, book: Book, top: float, points: int = 2**15) -> Family:
@@ -54,7 +57,7 @@ def remote_layer() -> Family:
         doubted = any("infinite variance" not in note for note in found.warnings)
         return found.ceded, found.ceded_se or 0.0, doubted
 
-    return Family("A 1-in-5,000 layer's expected loss", lambda: 2 * (1 / 100 - 1 / 200), run)
+    return Family("A 1-in-5,000 layer's expected loss", lambda: 2 * (1 / 100 - 1 / 200), run, np.inf)
 
 
 def families() -> dict[str, Family]:
@@ -84,10 +87,11 @@ def measure(family: Family, seeds: int, file: Path | None) -> str:
     exact = json.loads(lines[0])
     value, error, warned = np.array([json.loads(line) for line in lines[1 : seeds + 1]]).T
     miss = value / exact - 1
+    rms, covered = np.sqrt(np.mean(miss**2)), abs(value - exact) <= 2 * error
+    met = rms <= family.most_error and np.mean(covered | (warned > 0)) >= LEAST_COVERED
     return (
-        f"{family.title:<36}{np.sqrt(np.mean(miss**2)):>9.3%}{miss.mean():>+9.3%}"
-        f"{error.mean() / exact:>9.3%}{np.sum(abs(value - exact) <= 2 * error):>9}"
-        f"{warned.sum():>8.0f}"
+        f"{family.title:<36}{rms:>9.3%}{miss.mean():>+9.3%}{error.mean() / exact:>9.3%}"
+        f"{covered.sum():>9}{warned.sum():>8.0f}  {'met' if met else 'MISSED'}"
     )
 
 
@@ -103,7 +107,11 @@ def main() -> None:
     if options.keep:
         options.keep.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", c.CessionWarning)
-    print(f"{f'{options.seeds} seeds':<36}      RMS     Bias  Mean SE  Covered  Warned")
+    print(
+        f"Targets: TVaR within {MOST_ERROR:.1%} (root mean square). In {LEAST_COVERED:.0%} of runs, "
+        "two standard errors cover the exact value or the result warns."
+    )
+    print(f"{f'{options.seeds} seeds':<36}      RMS     Bias  Mean SE  Covered  Warned  Targets")
     for name in options.family or known:
         file = options.keep / f"{name}.txt" if options.keep else None
         print(measure(known[name], options.seeds, file), flush=True)

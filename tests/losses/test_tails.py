@@ -36,6 +36,30 @@ def test_heavy_tails_are_within_half_a_percent_under_each_copula(book):
     assert abs(values.mean() - exact) < 3 * errors.mean() / 2
 
 
+@pytest.mark.parametrize(
+    ("line", "top"),
+    [(lognormal(40, 0, 1, cap=6), 200), (events(60, 3000, cv=1.0), 2500)],
+    ids=["many capped claims", "secondary uncertainty"],
+)
+def test_a_tail_that_no_one_large_claim_makes_is_within_half_a_percent(line, top):
+    book = Book({line: 1})
+    exact = book.tail(0.995, top, 2**11)[1]
+    values, errors = runs(book.model(), TVAR, 4, 131_072)
+    assert np.sqrt(np.mean((values / exact - 1) ** 2)) < 0.005
+    assert abs(values.mean() - exact) < 3 * errors.mean() / 2
+
+
+def test_drawing_the_tail_leaves_the_mean_as_sure_as_equal_years_do():
+    book = Book(HEAVY | {events(300, 3000): 1}, correlation=0.3)
+
+    def mean(sampling):
+        years = simulate(book.model(), c.Simulation(65_536, sampling=sampling), level=0.995)
+        return years.mean(years.annual.sum(axis=0))
+
+    (value, error), (_, of_equal_years) = mean("auto"), mean("sobol")
+    assert abs(value - book.expected()) < 3 * error < 3 * of_equal_years
+
+
 @pytest.mark.parametrize("sampling", ["auto", "plain"])
 def test_small_batches_do_not_weaken_the_dependence(sampling):
     book = Book({lognormal(2, 0, 1.5, cap=500, variance=6): 20}, c.SurvivalClayton(0.5))
