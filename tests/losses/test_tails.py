@@ -49,6 +49,24 @@ def test_a_tail_that_no_one_large_claim_makes_is_within_half_a_percent(line, top
     assert abs(values.mean() - exact) < 3 * errors.mean() / 2
 
 
+@pytest.mark.parametrize("theta", [1.2, 4])
+def test_each_way_to_a_gumbel_copulas_tail_is_drawn(theta):
+    book = Book({pareto(1, 2.4, 15): 1, lognormal(1, 0, 2.2): 2}, c.Gumbel(theta))
+    values, errors = runs(book.model(), TVAR, 3, 65_536)
+    assert np.mean(errors / values) < 0.005
+
+
+@pytest.mark.parametrize("theta", [1.2, 4])
+def test_weights_undo_the_tilt_of_a_gumbel_copula(theta):
+    model = c.Model([c.Line(name, c.Lognormal(0, 2.2)) for name in "AB"], c.Gumbel(theta))
+    years = simulate(model, level=0.995)
+    for chance in (1e-3, 1e-5):
+        beyond = years.annual.max(axis=0) > np.exp(2.2 * stats.norm.isf(chance))
+        mean, error = years.mean(beyond.astype(float))
+        exact = 1 - (1 - chance) ** 2 ** (1 / theta)  # The copula on its diagonal.
+        assert abs(mean - exact) < 3 * error < 0.1 * exact
+
+
 def test_drawing_the_tail_leaves_the_mean_as_sure_as_equal_years_do():
     book = Book(HEAVY | {events(300, 3000): 1}, correlation=0.3)
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,14 @@ class Risk:
     has_claims: bool = False
 
 
+class _Way(NamedTuple):
+    """One way for a line to be in its tail: its part of that chance, and the normals' means."""
+
+    part: float
+    line: float
+    shock: Floats
+
+
 def rise_of(law: Distribution) -> Rise:
     """The rise of a distribution of the year's total."""
     median = law.quantile(0.5)
@@ -64,10 +73,12 @@ def pulls(
             return
         for depth, share in _ladder((direction @ costs).tolist()):
             beyond = max(tail * tail_part * depth, 1e-15)
-            line, shock = aim(beyond)
-            if not own:
-                line, shock = 0.0, shock / np.linalg.norm(shock) * _STANDARD.tvar(1 - beyond)
-            parts.append((chance * share, direction / length * line, shock))
+            for part, line, shock in aim(beyond):
+                if own:
+                    parts.append((chance * share * part, direction / length * line, shock))
+                elif (size := math.hypot(*shock)) > 0.5:
+                    alone = shock / size * _STANDARD.tvar(1 - beyond)
+                    parts.append((chance * share * part, 0 * direction, alone))
 
     roles = [risk.role for risk in risks]
     groups = [spread * [role == name for role in roles] for name in dict.fromkeys(roles)]
@@ -86,7 +97,7 @@ def pulls(
     if any(risk.has_claims for risk in risks):
         # Once treaties have taken the large claims, the other lines make the tail.
         add(0.25, spread * [not risk.has_claims for risk in risks])
-    if math.hypot(*aim(tail)[1]) > 0.5:
+    if any(math.hypot(*way.shock) > 0.5 for way in aim(tail)):
         add(0.3 * len(groups), spread, own=False)
 
     reached = list(accumulate(chance for chance, _, _ in parts))
@@ -121,18 +132,16 @@ def _ladder(costs: Sequence[float]) -> list[tuple[float, float]]:
     return [(x, share / sum(shares)) for x, share in zip(_DEPTHS, shares, strict=True) if share]
 
 
-def _aim(copula: Dependence) -> Callable[[float], tuple[float, Floats]]:
-    """The mean of a line's own normal and of the shock's, given that it is in a tail so likely."""
+def _aim(copula: Dependence) -> Callable[[float], list[_Way]]:
+    """The ways for a line to be in a tail so likely."""
     if isinstance(copula, Gaussian):
-        return lambda chance: (_STANDARD.tvar(1 - chance), np.empty(0))
-    if isinstance(copula, StudentT):
-        logs, means = _tail_means(_student(copula.degrees_of_freedom))
-    else:
-        logs, means = _tail_means(copula)
+        return lambda chance: [_Way(1.0, _STANDARD.tvar(1 - chance), np.empty(0))]
+    own = _student(copula.degrees_of_freedom) if isinstance(copula, StudentT) else copula
+    logs, ways = _tail_means(own)
 
-    def aim(chance: float) -> tuple[float, Floats]:
-        found = np.array([np.interp(math.log(chance), logs, row) for row in means])
-        return float(found[0]), found[1:]
+    def aim(chance: float) -> list[_Way]:
+        found = [[np.interp(math.log(chance), logs, row) for row in way] for way in ways]
+        return [_Way(part, line, np.array(shock)) for part, line, *shock in found if part > 0.02]
 
     return aim
 
@@ -144,11 +153,18 @@ def _student(freedom: float) -> StudentT:
 
 
 @lru_cache(maxsize=16)
-def _tail_means(copula: Dependence) -> tuple[Floats, Floats]:
-    """Those means, by the log of the chance, from a grid of the normals."""
+def _tail_means(copula: Dependence) -> tuple[Floats, list[Floats]]:
+    """By the log of the chance, each way's part and its means, from a grid of the normals.
+
+    Under a Gumbel copula, any of three normals can take a line to its tail. One mean would lie
+    between those ways, and miss them all.
+    """
     axes, points = (3, 35) if isinstance(copula, Gumbel) else (2, 137)
     grid = np.array(np.meshgrid(*[np.linspace(-8.5, 8.5, points)] * axes)).reshape(axes, -1)
     grid = grid[:, np.argsort(-sampling.scores(copula.engine_form(), grid), kind="stable")]
     density = np.exp(-(grid**2).sum(axis=0) / 2)
-    mass = density.cumsum()
-    return np.log(mass / mass[-1]), (grid * density).cumsum(axis=1) / mass
+    mass, ways = density.cumsum(), []
+    for own in (grid == grid.max(axis=0)) * density if axes == 3 else [density]:
+        reached = np.maximum(own.cumsum(), 1e-300)
+        ways.append(np.vstack([reached / mass, (grid * own).cumsum(axis=1) / reached]))
+    return np.log(mass / mass[-1]), ways
