@@ -8,7 +8,7 @@ pub(crate) mod lognormal;
 pub mod order;
 pub mod profile;
 mod ranked;
-mod ranks;
+mod sorting;
 mod table;
 mod years;
 

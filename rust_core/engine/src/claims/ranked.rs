@@ -7,7 +7,7 @@
 
 use super::kept::{Kept, zeros};
 use super::lean::{Leaning, Mixture};
-use super::ranks::{MOST, Ranks};
+use super::sorting::{MOST, Sorter};
 use super::years::{Block, Compound, Room, by_batch};
 use crate::distribution::map;
 use crate::error::require;
@@ -44,8 +44,8 @@ struct Pool {
     /// Where each year's kept claims start, and a row of those for each line.
     starts: Vec<u32>,
     sizes: Vec<Vec<f64>>,
-    years: Ranks,
-    places: Ranks,
+    years: Sorter,
+    places: Sorter,
     /// By rank: the pool's weight up to each year, and that at which each scenario takes its year.
     reached: Vec<f64>,
     targets: Vec<f64>,

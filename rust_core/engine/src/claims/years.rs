@@ -13,6 +13,7 @@ use super::{Counts, Events};
 use crate::distribution::{Distribution, exp_m1, inside};
 use crate::error::require;
 use crate::math::ln;
+use crate::places::{BLOCK, Places};
 use crate::random::Stream;
 use crate::sampling::{Points, lattice};
 use crate::simd::{add_scaled, positions, vectorized};
@@ -64,7 +65,7 @@ impl Compound<'_> {
 
     /// The most years to draw at a time.
     pub(super) fn block(&self) -> usize {
-        ((4e6 / self.counts.mean) as usize).clamp(128, 1024)
+        ((4e6 / self.counts.mean) as usize).clamp(128, BLOCK)
     }
 }
 
@@ -120,7 +121,7 @@ pub(super) struct Block {
     shares: Vec<f64>,
     totals: Vec<f64>,
     /// The slots whose claims are kept in this round.
-    passed: Vec<u32>,
+    passed: Places,
     // The claims kept so far: each one's year, and its size in each line.
     kept_years: Vec<u32>,
     kept_sizes: Vec<f64>,
@@ -301,20 +302,10 @@ impl Block {
         let room = self.kept_years.try_reserve(self.claims.len());
         room.and(self.kept_sizes.try_reserve(self.claims.len() * lines))
             .map_err(|_| Error::OutOfMemory)?;
-        self.passed.resize(self.years.len(), 0);
-        let (years, claims, passed) = (&self.years[..], &self.claims[..], &mut self.passed[..]);
-        let mut count = 0;
-        positions(
-            claims,
-            |claim| claim > keep.threshold,
-            #[inline(always)]
-            |slot| {
-                passed[count] = slot as u32;
-                count += 1;
-            },
-        );
-        let slots = passed[..count].iter().map(|&slot| slot as usize);
-        self.kept_years.extend(slots.clone().map(|slot| years[slot]));
+        let (years, claims) = (&self.years[..], &self.claims[..]);
+        self.passed.find::<8>([claims, claims], |claim, _| claim > keep.threshold);
+        self.kept_years.extend(self.passed.iter().map(|slot| years[slot]));
+        let slots = self.passed.iter();
         if lines == 1 {
             self.kept_sizes.extend(slots.map(|slot| claims[slot]));
         } else {

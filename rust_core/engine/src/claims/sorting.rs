@@ -19,13 +19,13 @@ const GATHER: u32 = {
 };
 
 #[derive(Default)]
-pub(super) struct Ranks {
+pub(super) struct Sorter {
     keys: Vec<u64>,
     spare: Vec<u64>,
     positions: Vec<u32>,
 }
 
-impl Ranks {
+impl Sorter {
     /// The positions of the values, from that of the largest down. `salt` orders the ties.
     #[inline(always)]
     pub(super) fn falling(&mut self, values: &[f64], salt: u64) -> &[u32] {
@@ -104,7 +104,7 @@ fn sort(keys: &mut [u64], spare: &mut Vec<u64>) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Ranks, sort};
+    use super::{Sorter, sort};
     use crate::random::Stream;
 
     #[test]
@@ -122,9 +122,9 @@ mod tests {
 
     #[test]
     fn positions_come_in_falling_order_of_the_values() {
-        let mut ranks = Ranks::default();
+        let mut sorter = Sorter::default();
         let salt = 0x9e37_79b9_7f4a;
-        assert_eq!(ranks.falling(&[2.0, -1.0, 0.0, 7.5, -3.0, 1e-9], salt), [3, 0, 5, 2, 1, 4]);
-        assert_eq!(ranks.falling(&[-2.0, -0.0, -1e-300], salt), [1, 2, 0]);
+        assert_eq!(sorter.falling(&[2.0, -1.0, 0.0, 7.5, -3.0, 1e-9], salt), [3, 0, 5, 2, 1, 4]);
+        assert_eq!(sorter.falling(&[-2.0, -0.0, -1e-300], salt), [1, 2, 0]);
     }
 }
