@@ -55,6 +55,7 @@ nav:
   - Methods:
       - Risk measures: measures.md
       - Losses and simulation: losses.md
+      - Errors on heavy tails: tails.md
       - A renewal's figures: renewal.md
       - "How sure is the advice?": stress.md
       - Rating from a submission: rating.md
