@@ -106,7 +106,9 @@ def main() -> None:
     print("Expected loss:", ", ".join(f"{job():.3f} ({name})" for name, job in jobs.items()))
     times = timing.compare(f"{YEARS:,} years", jobs, rounds=15)
     ratio = min(times[name] for name in times if name.startswith("NumPy")) / times["Cession"]
-    timing.target("Times the faster NumPy", ratio, least=7 if timing.vector_path() == "avx512" else 5)
+    timing.target(
+        "Times the faster NumPy", ratio, least=7 if timing.vector_path() == "avx512" else 5
+    )
     if "--quick" in sys.argv:
         return
     larger = {"Cession": lambda: ours(10 * YEARS), "NumPy": lambda: with_numpy(10 * YEARS)}

@@ -57,7 +57,9 @@ def remote_layer() -> Family:
         doubted = any("infinite variance" not in note for note in found.warnings)
         return found.ceded, found.ceded_se or 0.0, doubted
 
-    return Family("A 1-in-5,000 layer's expected loss", lambda: 2 * (1 / 100 - 1 / 200), run, np.inf)
+    return Family(
+        "A 1-in-5,000 layer's expected loss", lambda: 2 * (1 / 100 - 1 / 200), run, np.inf
+    )
 
 
 def families() -> dict[str, Family]:
@@ -108,8 +110,8 @@ def main() -> None:
         options.keep.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", c.CessionWarning)
     print(
-        f"Targets: TVaR within {MOST_ERROR:.1%} (root mean square). In {LEAST_COVERED:.0%} of runs, "
-        "two standard errors cover the exact value or the result warns."
+        f"Targets: TVaR within {MOST_ERROR:.1%} (root mean square). In {LEAST_COVERED:.0%} of "
+        "runs, two standard errors cover the exact value or the result warns."
     )
     print(f"{f'{options.seeds} seeds':<36}      RMS     Bias  Mean SE  Covered  Warned  Targets")
     for name in options.family or known:
