@@ -1,6 +1,6 @@
 """Markets of 24, 70 and 300 shares, on several seeds each.
 
-Run as `python benchmarks/markets.py [seeds [scenarios]]`. With 0 scenarios, Cession chooses.
+Run as `python benchmarks/markets.py [seeds [scenarios]]`. By default Cession chooses the scenarios.
 Every route is open, so the least total is known: it is the TVaR of all the lines pooled.
 """
 
@@ -27,10 +27,11 @@ def market(insurers: int, reinsurers: int) -> Model:
     return Model([line(each, "subject") for each in range(insurers)] + own)
 
 
-def main(seeds: int = 20, scenarios: int = 20_000) -> None:
+def main(seeds: int = 20, scenarios: int = 0) -> None:
     """Print the times, and the worst gap and miss as parts of the total."""
+    print("The target is every seed solved, and 70 shares in under 10 s.")
     for size in SIZES:
-        times, gaps, misses = [], [], []
+        times, gaps, misses, before = [], [], [], time.process_time()
         for seed in range(1, seeds + 1):
             start = time.perf_counter()
             found = optimize_market(market(*size), simulation=Simulation(scenarios or None, seed))
@@ -39,7 +40,8 @@ def main(seeds: int = 20, scenarios: int = 20_000) -> None:
             misses.append(abs(found.total / found.lower_bound - 1))
         print(
             f"{len(found.treaties):3} shares, {seeds} seeds: "
-            f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s; "
+            f"median {statistics.median(times):.2f} s, slowest {max(times):.2f} s, "
+            f"CPU {(time.process_time() - before) / seeds:.2f} s each; "
             f"gap at most {max(gaps):.0e}, miss at most {max(misses):.0e}",
             flush=True,
         )

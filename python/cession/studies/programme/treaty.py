@@ -24,6 +24,7 @@ from cession.studies.programme.trial import (
     with_error,
 )
 from cession.studies.search.terms import edge_warning
+from cession.studies.simulating import simulating
 from cession.valuation.alternatives import NO_TREATY, programmes_of
 from cession.valuation.assets import Standards, lower_bound
 from cession.valuation.cessions import ExcessiveCessionError
@@ -33,6 +34,7 @@ from cession.valuation.tails import Tails, have_moment
 _UNNAMED = "Best terms"
 
 
+@simulating
 def optimize_treaty(
     model: Model,
     treaties: Treaty | Iterable[Treaty],
