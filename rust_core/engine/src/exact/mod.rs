@@ -14,6 +14,7 @@ use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftDirection};
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 /// The transform is at least this many times as long as the answer.
 const PADDING: usize = 3;
@@ -37,39 +38,61 @@ pub struct Part<'a> {
     pub count: Count,
 }
 
+/// What all transforms of one length share. Making it takes as long as using it.
+struct Plan {
+    fft: Radix4<f64>,
+    damping: Vec<f64>,
+    /// 1 - z, at each point z where the generating function is taken. The other half mirror these.
+    gaps: Vec<Complex64>,
+}
+
+/// The short ones, by the log of the length. Together they take under a megabyte.
+static PLANS: [OnceLock<Plan>; 15] = [const { OnceLock::new() }; 15];
+
+impl Plan {
+    fn new(size: usize) -> Self {
+        let decay = DAMPING / size as f64;
+        let (shrink, shrunk) = ((-decay).exp_m1(), (-decay).exp());
+        let gap = |k: usize| -turned(shrink, shrunk, -2.0 * PI * k as f64 / size as f64);
+        Self {
+            fft: Radix4::new(size, FftDirection::Forward),
+            damping: (0..size / PADDING).map(|cell| (-decay * cell as f64).exp()).collect(),
+            gaps: (0..=size / 2).map(gap).collect(),
+        }
+    }
+}
+
 /// The chance that the sum exceeds 0, 1, 2, ... cells, for as many as `out` holds.
 pub fn survival(parts: &[Part], out: &mut [f64], control: &Control) -> Result<()> {
     let finite = parts.iter().all(|part| part.cells.iter().all(|cell| cell.is_finite()));
     require(finite, "the losses are too large to add up")?;
     let size = (PADDING * out.len()).next_power_of_two().max(8);
-    let (fft, decay) = (Radix4::new(size, FftDirection::Forward), DAMPING / size as f64);
-    let damping: Vec<f64> = (0..out.len()).map(|cell| (-decay * cell as f64).exp()).collect();
-    // 1 - z, at each point z where the generating function is taken. The other half mirror these.
-    let (shrink, shrunk) = ((-decay).exp_m1(), (-decay).exp());
-    let gap = |k: usize| -turned(shrink, shrunk, -2.0 * PI * k as f64 / size as f64);
-    let gaps: Vec<Complex64> = (0..=size / 2).map(gap).collect();
+    let fresh = OnceLock::new();
+    let Plan { fft, damping, gaps } =
+        PLANS.get(size.ilog2() as usize).unwrap_or(&fresh).get_or_init(|| Plan::new(size));
+    let damping = &damping[..out.len()];
 
     let (mut values, mut scratch) = (zeros(size)?, zeros(fft.get_inplace_scratch_len())?);
     let mut logs = zeros(gaps.len())?;
     control.plan(parts.len());
     for part in parts {
         values.fill(Complex64::ZERO);
-        for (value, (cell, damping)) in values.iter_mut().zip(part.cells.iter().zip(&damping)) {
+        for (value, (cell, damping)) in values.iter_mut().zip(part.cells.iter().zip(damping)) {
             value.re = cell * damping;
         }
         fft.process_with_scratch(&mut values, &mut scratch);
-        for (log, (value, gap)) in logs.iter_mut().zip(values.iter().zip(&gaps)) {
+        for (log, (value, gap)) in logs.iter_mut().zip(values.iter().zip(gaps)) {
             *log += part.count.log_generating(value * gap);
         }
         control.advance(1)?;
     }
     // The inverse transform of a real sequence is the forward one of the conjugates.
-    for (k, (log, gap)) in logs.iter().zip(&gaps).enumerate() {
+    for (k, (log, gap)) in logs.iter().zip(gaps).enumerate() {
         let value = -turned(log.re.exp_m1(), log.re.exp(), log.im) / gap;
         (values[(size - k) % size], values[k]) = (value, value.conj());
     }
     fft.process_with_scratch(&mut values, &mut scratch);
-    for (chance, (value, damping)) in out.iter_mut().zip(values.iter().zip(&damping)) {
+    for (chance, (value, damping)) in out.iter_mut().zip(values.iter().zip(damping)) {
         *chance = (value.re / (damping * size as f64)).clamp(0.0, 1.0);
     }
     Ok(())
