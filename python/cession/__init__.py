@@ -93,6 +93,7 @@ __all__ = [
     "TreatyStats",
     "Triangular",
     "Truncated",
+    "Uncertainty",
     "VaR",
     "VarianceRetention",
     "VarianceShare",

@@ -1,4 +1,4 @@
-"""Treaty prices against answers by fast Fourier transform, by closed form and by hand."""
+"""Simulated treaty prices against answers by fast Fourier transform, by closed form and by hand."""
 
 import math
 from dataclasses import replace
@@ -30,6 +30,7 @@ from treaty_reference import model_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::cession.CessionWarning")
 
+SIMULATED = Simulation(sampling="sobol")
 DATA_LINE = [["line", "distribution"], ["Cat", "data"]]
 LAYER = ["type", "attachment", "limit", "reinstatements", "reinstatement_rates"]
 
@@ -38,8 +39,8 @@ def compound(frequency, severity):
     return Model([Line("Claims", Compound(Poisson(frequency), severity))])
 
 
-def row_of(model, treaty, **options):
-    return treaty_stats(model, treaty, **options).treaties.to_records()[0]
+def row_of(model, treaty, simulation=SIMULATED):
+    return treaty_stats(model, treaty, simulation=simulation).treaties.to_records()[0]
 
 
 def assert_close(row, name, exact):
@@ -85,11 +86,12 @@ def test_a_reinstated_layer_on_lognormal_claims():
 
 def test_the_hurricane_event_table(public_data):
     data = str(public_data / "us_hurricane_elt.csv")
-    treaties = [LAYER, ["excess", 5e6, 5e6, 1, 1]]
+    treaties, sobol = [LAYER, ["excess", 5e6, 5e6, 1, 1]], [["sampling", "sobol"]]
     names = [f"{name}{end}" for name in ("gross", "ceded", "deposit") for end in ("", "_se")]
-    row = {name: TREATY_STATS(DATA_LINE, treaties, name, data=data) for name in names}
+    row = {name: TREATY_STATS(DATA_LINE, treaties, name, sobol, data) for name in names}
     for name, exact in (("gross", 6_309_377), ("ceded", 563_689), ("deposit", 509_079)):
         assert_close(row, name, exact)
+        assert TREATY_STATS(DATA_LINE, treaties, name, data=data) == pytest.approx(exact, abs=0.5)
     names = ("no_reinsurance", "no_reinsurance_se")
     row = {name: TOTAL_CAPITAL(DATA_LINE, treaties, output=name, data=data) for name in names}
     assert_close(row, "no_reinsurance", 27_840_200)
@@ -203,7 +205,8 @@ def test_the_insurers_largest_event_need_not_be_the_markets():
 
 def test_an_infinite_moment_is_not_printed_as_a_number():
     treaties = [Excess(10, 10), Excess(20)]
-    limited, unlimited = treaty_stats(compound(1, Lomax(1.5, 10)), treaties).treaties.to_records()
+    found = treaty_stats(compound(1, Lomax(1.5, 10)), treaties, simulation=SIMULATED)
+    limited, unlimited = found.treaties.to_records()
     assert math.isfinite(limited["sd"] + limited["ceded_se"] + unlimited["ceded"])
     assert unlimited["sd"] == unlimited["ceded_se"] == math.inf
 

@@ -76,6 +76,7 @@ def print_result(result: Result) -> None:
     with progress_bar():
         summary, figures = result.summary(), result.readable()
         tables = {name: result.output(name) for name in result.TABLES if name not in result.CURVES}
+        tables["parameter_risk"] = result.parameter_risk
     say(summary, "bold")
     if len(figures) > 1:
         say()

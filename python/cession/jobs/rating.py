@@ -70,6 +70,8 @@ def _profile(job: Job, names: tuple[str, ...], *, alone: bool) -> Profile:
         found = [line.loss for line in lines if isinstance(line.loss, Profile)]
         if len(found) > 1:
             raise InputError(f"several lines are profiles. {LINE_REMEDY}", "Lines")
+        if any(line.uncertainty for line in lines if isinstance(line.loss, Profile)):
+            warn("Rating takes the profile as it is stated, without its size_uncertainty.")
         if found:
             return found[0]
     elif alone and (data := data_source(inputs, settings)) is not None:

@@ -36,6 +36,7 @@ from cession.model.measures import MeanSD, Measure, ProportionalHazard, TVaR, Va
 from cession.model.profiles import Profile
 from cession.model.simulation import Simulation
 from cession.model.treaties import Excess, QuotaShare, Range, StopLoss, Surplus, Treaty
+from cession.model.uncertainty import Uncertainty
 
 __all__ = [
     "Adjusted",
@@ -79,6 +80,7 @@ __all__ = [
     "Treaty",
     "Triangular",
     "Truncated",
+    "Uncertainty",
     "VaR",
     "Wang",
     "Weibull",

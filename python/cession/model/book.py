@@ -14,6 +14,7 @@ from cession.model.dependence import Dependence, Gaussian, Matrix
 from cession.model.factors import with_frequency_times, with_losses_times
 from cession.model.losses import Loss, Sample, YearEvents
 from cession.model.profiles import Profile
+from cession.model.uncertainty import Uncertainty
 
 Role = Literal["retained", "subject", "reinsurer"]
 
@@ -38,6 +39,7 @@ class Line:
         payment_pattern: For an index clause, the part of a claim that is paid in each year.
         inflation: For an index clause, one rate or one for each year.
         sum_insured: For a surplus, the size of each risk of a line that is not a profile.
+        uncertainty: What is not known of its frequency, sizes and parameters.
 
     Example:
         >>> from cession import Gamma, Line
@@ -59,6 +61,7 @@ class Line:
     payment_pattern: Sequence[float] = ()
     inflation: Sequence[float] = ()
     sum_insured: float | None = None
+    uncertainty: Uncertainty | None = None
 
     def __post_init__(self, loss_factor: float, frequency_factor: float) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -82,6 +85,11 @@ class Line:
                 raise InputError("sum_insured is in a profile's own bands. Leave this one blank")
             own = checks.number("sum_insured", self.sum_insured, above=0, most=1e100)
             object.__setattr__(self, "sum_insured", size * own)
+        if (doubt := self.uncertainty) is not None:
+            checks.instance("uncertainty", doubt, Uncertainty, "Uncertainty(frequency=0.1)")
+            object.__setattr__(self, "uncertainty", doubt.times(size) or None)
+        if self.uncertainty:
+            self.uncertainty.check(loss)
 
     def _check_payments(self) -> None:
         for name in ("payment_pattern", "inflation"):

@@ -17,10 +17,18 @@ _SHORT_RUN = 1000
 
 def tail_index(line: Line) -> float:
     """Moments of the line's loss are infinite from this order up."""
-    loss = line.loss
-    if isinstance(loss, Compound) and loss.frequency.mean > 0:
-        return loss.severity.tail_index()
-    return loss.tail_index() if isinstance(loss, Distribution) else math.inf
+    size, doubt = line.loss, line.uncertainty
+    if isinstance(size, Compound) and size.frequency.mean > 0:
+        size = size.severity
+    if not isinstance(size, Distribution):
+        return math.inf
+    return doubt.laws(size).tail_index if doubt and doubt.errors else size.tail_index()
+
+
+def _index_of(line: Line) -> str:
+    if line.uncertainty and line.uncertainty.errors:
+        return f"its uncertain parameters give a tail index as low as {tail_index(line):.4g}"
+    return f"its tail index is {tail_index(line):.4g}"
 
 
 def has_moment(line: Line, order: float) -> bool:
@@ -41,7 +49,7 @@ def check(model: Model, measure: Measure, lines: Iterable[int] | None = None) ->
     if isinstance(measure, ProportionalHazard):
         for_error = 2 / max(2 * measure.power - 1, 1e-9)
     return unreliable_errors(model, chosen) or tuple(
-        f"Line {line.name} has so heavy a tail (its tail index is {tail_index(line):.4g}) that "
+        f"Line {line.name} has so heavy a tail ({_index_of(line)}) that "
         f"{measure} tends to be simulated too low, and its standard error is unreliable. {_REMEDY}"
         for line in (model.lines[index] for index in chosen)
         if not has_moment(line, for_error)
@@ -54,8 +62,8 @@ def require_moment(model: Model, lines: Iterable[int], order: float, purpose: st
         if not has_moment(line, order):
             moment = _NAMES.get(order, f"moment of order {order:.4g}")
             raise InputError(
-                f"line {line.name} has an infinite {moment} (its tail index is "
-                f"{tail_index(line):.4g}), so {purpose} does not exist. {_REMEDY}",
+                f"line {line.name} has an infinite {moment} ({_index_of(line)}), "
+                f"so {purpose} does not exist. {_REMEDY}",
                 "Lines",
             )
 
@@ -89,8 +97,8 @@ def _unseen_variance(line: Line, years: int) -> float:
 def unreliable_errors(model: Model, lines: Iterable[int]) -> tuple[str, ...]:
     """A warning for each of these lines whose variance is infinite."""
     return tuple(
-        f"Line {line.name} has an infinite {'variance' if has_moment(line, 1) else 'mean'} (its "
-        f"tail index is {tail_index(line):.4g}). A mean or TVaR that includes its unlimited tail "
+        f"Line {line.name} has an infinite {'variance' if has_moment(line, 1) else 'mean'} "
+        f"({_index_of(line)}). A mean or TVaR that includes its unlimited tail "
         "tends to be simulated too low, and its standard error is unreliable. Limited layers and "
         f"VaR are not affected. {_REMEDY}"
         for line in (model.lines[index] for index in lines)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cession import limits
 from cession._engine import losses, sampling
-from cession.model import checks, moments, tilt
+from cession.model import checks, moments, parameter_years, tilt
 from cession.model.book import Line, Model
 from cession.model.checks import Floats
 from cession.model.dependence import Gaussian
@@ -50,7 +50,8 @@ def simulate(
     year's largest as well. Lines that neither asks about have no entry in `Scenarios.claims`.
     """
     checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
-    keeping = Keeping(keep or {}, largest)
+    wanted = Keeping(keep or {}, largest)
+    keeping = parameter_years.widened(model, wanted)
     given, drawn = Given(model), sources(without_profiles(model), keeping)
     laws: dict[Unit, Distribution] = {
         (index,): line.loss
@@ -111,6 +112,8 @@ def simulate(
     warnings = joining.warnings + (() if pulls else moments.out_of_reach(model, count))
     for line, totals in zip(model.lines, annual, strict=True):
         warnings += _rare_events(line, totals, tilted=bool(pulls))
+    claims = parameter_years.move(model, annual, claims, wanted, draws)
+    warnings += parameter_years.rare_parameters(model, count)
     scenarios = Scenarios(annual, weights, draws.batch, tuple(claims), warnings=warnings)
     if own is None:
         return scenarios
@@ -123,15 +126,35 @@ def simulate(
     return replace(scenarios, claims=tuple(claims), origins=origins)
 
 
+def foresee(model: Model, simulation: Simulation) -> tuple[int, tuple[str, ...]]:
+    """The number of years that `simulate` would draw with no level, and its warnings.
+
+    It refuses the same models. No line may be given years.
+    """
+    keeping = Keeping({}, largest=False)
+    drawn: _Counted = [*sources(without_profiles(model), keeping), *profile_lines(model, keeping)]
+    annual = [(i,) for i, line in enumerate(model.lines) if isinstance(line.loss, Distribution)]
+    counted = [source.lines for source in drawn]
+    warnings = join(model, sorted([*annual, *counted]), counted).warnings
+    smooth = not drawn and isinstance(model.dependence, Gaussian | None)
+    count = simulation.scenarios or _default_count(model, drawn, 0, smooth)
+    _check_size(model, drawn, count)
+    for line in model.lines:
+        warnings += _rare_events(line, np.empty(count), tilted=False)
+    warnings += moments.out_of_reach(model, count)
+    return count, warnings + parameter_years.rare_parameters(model, count)
+
+
 def _room(claims: list[Claims]) -> int:
     return limits.VALUES - sum(each.sizes.size for each in claims)
 
 
 def _default_count(model: Model, drawn: _Counted, years: int, smooth: bool) -> int:
+    most = parameter_years.most_years(model)
     if smooth or len(model.lines) + sum(source.mean for source in drawn) > _MANY_DRAWS:
-        return _SCENARIOS
+        return min(_SCENARIOS, most)
     # Resampling should not use fewer years than the user brought.
-    return max(_MORE_SCENARIOS, min(1 << years.bit_length(), 4 * _MORE_SCENARIOS))
+    return min(max(_MORE_SCENARIOS, 1 << years.bit_length()), 4 * _MORE_SCENARIOS, most)
 
 
 def _shifted_part(coordinates: int, smooth: bool) -> float:
@@ -163,6 +186,7 @@ def _risks(
 
 def _check_size(model: Model, drawn: _Counted, count: int) -> None:
     fewer = "Use fewer scenarios"
+    parameter_years.check_size(model, count)
     limits.within("scenarios times lines", count * len(model.lines), limits.VALUES, f"{fewer}.")
     limits.within(
         "claims to draw",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -111,13 +111,27 @@ def sources(model: Model, keeping: Keeping) -> list[Source]:
                     (index,), count.mean, count.variance, size.engine_form(), [], wanted, kept, size
                 )
             )
-    return found + [
+    found += [
         _event_source(model, {line: tables[line] for line in lines}, keeping.of(lines))
-        for lines in _sharing(tables)
+        for lines in sharing(tables)
     ]
+    return [_with_uncertain_rate(model, each) for each in found]
 
 
-def _sharing(tables: Mapping[int, EventRates]) -> Iterator[list[int]]:
+def _with_uncertain_rate(model: Model, source: Source) -> Source:
+    """A Poisson count whose rate is drawn from a gamma in each year is negative binomial."""
+    doubts = [model.lines[line].uncertainty for line in source.lines]
+    if len({doubt.frequency if doubt else 0.0 for doubt in doubts}) > 1:
+        names = ", ".join(model.names[line] for line in source.lines)
+        cause = f"the lines {names} share events, so they must have the same frequency_uncertainty"
+        raise InputError(cause, "Lines", column="frequency_uncertainty")
+    if not (doubt := doubts[0]) or not doubt.frequency:
+        return source
+    mean = source.mean
+    return replace(source, variance=mean + doubt.contagion(mean, source.variance) * mean * mean)
+
+
+def sharing(tables: Mapping[int, EventRates]) -> Iterator[list[int]]:
     """The sets of lines that are linked by events which cost more than one of them."""
     if len(tables) < 2:
         yield from ([line] for line in tables)

@@ -45,7 +45,8 @@ def FIT_CLAIMS(
     """The distribution that best fits some claims, as a header and a row for the Lines table.
 
     Each is fitted by maximum likelihood, and they are ranked by AIC. The outputs `mean_excess`
-    and `quantiles` are the tables of the two plots. It reads the settings `distributions`, `cap`,
+    and `quantiles` are the tables of the two plots. `parameters` has the standard errors, and
+    `uncertain_line` is the row with them in it. It reads the settings `distributions`, `cap`,
     `maximum` and `column`. Columns beside the claims may give each one's own limit and deductible;
     the settings `limits`, `deductibles`, `censored` and `amounts` say which and how. With the
     setting `inception`, dated claims are first restated as `EXPERIENCE_RATING` does it, and the row

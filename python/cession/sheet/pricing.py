@@ -57,7 +57,7 @@ def TOTAL_CAPITAL(
             ],
         },
         7.00502,
-        0.15,
+        1e-5,
         "Fast Fourier transform of the compound Poisson distribution",
     ),
     outputs(TreatyStats, "ceded"),

@@ -10,6 +10,7 @@ Value = float | int | str | bool | None
 """None is a figure that does not exist for this result."""
 
 _MOST_PLACES = 8
+_UNSEEN = 1e-7
 
 Unit = Literal["amount", "share", "number", "count", "text"]
 """Chooses the number format: a `share` is shown as a percentage."""
@@ -86,10 +87,12 @@ class Table:
 
         def cell(record: dict[str, Value], column: Output) -> str:
             se = record.get(f"{column.name}_se")
-            text = show(record[column.name], column.unit, se)
-            return (
-                f"{text} ± {show_error(se, column.unit)}" if isinstance(se, float) and se else text
-            )
+            text = show(value := record[column.name], column.unit, se)
+            # An exact figure's error lies far beyond the digits that are shown.
+            least = _UNSEEN * abs(value) if isinstance(value, float) and math.isfinite(value) else 0
+            if isinstance(se, float) and se > least:
+                return f"{text} ± {show_error(se, column.unit)}"
+            return text
 
         shown = self.figure_columns()
         rows = ([cell(record, column) for column in shown] for record in self.to_records())

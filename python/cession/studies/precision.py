@@ -7,9 +7,11 @@ from typing import Generic, TypeVar
 
 from cession import limits
 from cession.errors import InputError, collecting_warnings, unknown
+from cession.model import checks
 from cession.model.simulation import Simulation
 from cession.studies.display import Output
 from cession.studies.result import Result
+from cession.valuation.exact import EXACT
 
 _R = TypeVar("_R", bound=Result)
 
@@ -35,6 +37,7 @@ class _Run(Generic[_R]):
 
 def until_sure(study: Callable[[Simulation], _R], simulation: Simulation) -> _R:
     """The first result that meets the simulation's precision, or the surest, with a warning."""
+    checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
     if (aim := simulation.precision) is None:
         return study(simulation)
     most = simulation.scenarios or limits.SCENARIOS
@@ -71,7 +74,7 @@ def _next_count(start: _Run[_R], last: _Run[_R], aim: float, most: int) -> tuple
     """How many scenarios to try next, or why there is no use in trying."""
     if last.error == math.inf:
         return 0, "no number of scenarios bounds it: the tail is too heavy, or the figure is 0"
-    if getattr(last.result, "method", None) == "FFT":
+    if getattr(last.result, "method", None) == EXACT:
         return 0, "that is the error of the grid, which no simulation would beat"
     count, short = last.scenarios, last.error / aim
     # An error falls as the root of the number of scenarios, or at best as that number.

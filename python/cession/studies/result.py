@@ -2,8 +2,9 @@
 
 import html
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -56,6 +57,7 @@ class Result(ABC):
     """How `jobs.run` read each line that comes from data."""
     money: Money = field(default_factory=Money)
     """The currency and unit of its amounts, where the settings give them."""
+    _parameter_risk: Callable[[tuple[Figure, ...]], Table] | None = None
 
     def __post_init__(self) -> None:
         for message in self.warnings:
@@ -74,6 +76,11 @@ class Result(ABC):
     def reading(self) -> Table | None:
         """How each line was read from its data, if any was."""
         return reading_table(self.readings) if self.readings else None
+
+    @cached_property
+    def parameter_risk(self) -> Table | None:
+        """What the lines' uncertainty does to each figure, if any. It reruns the study."""
+        return self._parameter_risk(self.figures()) if self._parameter_risk else None
 
     def reading_notes(self) -> list[str]:
         """The same as sentences, for the first lines."""
@@ -100,7 +107,8 @@ class Result(ABC):
 
     def tables(self) -> dict[str, Table]:
         """Each table that exists for this result, by name."""
-        return {name: table for name in self.TABLES if (table := getattr(self, name)) is not None}
+        names = (*self.TABLES, "parameter_risk")
+        return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     @classmethod
     def output_names(cls) -> tuple[str, ...]:
@@ -111,13 +119,18 @@ class Result(ABC):
         return (*names, *errors, *cls.TABLES)
 
     def output(self, name: str) -> Value | Table:
-        """One figure, standard error or table; or `all`, `summary`, `warnings` or `reading`."""
+        """One figure, standard error or table; or `all`, `summary` or `warnings`.
+
+        `reading` and `parameter_risk` are tables that any result may have.
+        """
         if name == "all":
             return self.to_table()
         if name in ("summary", "warnings"):
             return self.summary() if name == "summary" else " ".join(self.warnings)
         if name == "reading":
             return self.reading or "No line comes from data."
+        if name == "parameter_risk":
+            return self.parameter_risk or "No line has an uncertainty."
         if name not in self.output_names():
             raise unknown("output", name, (*self.output_names(), "all", "summary", "warnings"))
         value: Value | Table = getattr(self, name)
@@ -139,6 +152,7 @@ class Result(ABC):
         return {
             "summary": self.summary(),
             **{k: v.to_records() if isinstance(v, Table) else v for k, v in outputs.items()},
+            **({"parameter_risk": self.parameter_risk.to_records()} if self.parameter_risk else {}),
             "warnings": list(self.warnings),
             **({"reading": self.reading.to_records()} if self.reading else {}),
         }

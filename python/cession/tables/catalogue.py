@@ -4,6 +4,8 @@ A test holds these to the columns and settings that are read. The parameters of 
 are not here, since `FORMS` has them.
 """
 
+from cession.model.parameters import PARAMETERS
+
 Groups = dict[str, dict[str, str]]
 """Each group's title, with the names in it and what each one means."""
 
@@ -39,6 +41,14 @@ LINE_GROUPS: Groups = {
         "payment_pattern": "The part of a claim that is paid in each year, such as 20%; 50%; 30%, "
         "for an index clause.",
         "inflation": "The yearly rise of that index. Give one rate, or one for each year.",
+    },
+    "Parameter risk": {
+        "frequency_uncertainty": "The standard deviation of a factor, of mean 1, on each year's "
+        "rate of claims or events.",
+        "size_uncertainty": "The same for a factor on all of a year's losses. It is high in the "
+        "same years for all lines.",
+        **{f"{name}_error": f"The standard error of the parameter {name}." for name in PARAMETERS},
+        "parameter_correlation": "The correlation between two parameters that have errors.",
     },
     "Losses from data": {
         "file": "The line's own data file. The default is the Data table.",

@@ -17,6 +17,7 @@ from cession.model import (
     NegativeBinomial,
     Poisson,
     Sample,
+    Uncertainty,
     YearEvents,
     checks,
 )
@@ -24,6 +25,7 @@ from cession.model.book import Role
 from cession.model.distributions import FORMS, adjust
 from cession.model.factors import AMOUNTS
 from cession.model.losses import Loss
+from cession.model.uncertainty import COLUMNS as _UNCERTAINTY
 from cession.tables.building.data import read_data
 from cession.tables.cells import Cell, is_blank, spellings
 from cession.tables.claims import read_discrete
@@ -43,7 +45,7 @@ _DATA_COLUMNS = ("file", "column", "select", "columns")
 _GIVEN_COLUMNS = ("years", "data_kind")
 _ACCOUNT = ("premium", "expenses", "expense_ratio", "loss_factor", "frequency_factor")
 _NUMBERS, _LISTS = (*_ACCOUNT, "sum_insured"), ("payment_pattern", "inflation")
-_AMOUNTS = (*AMOUNTS, "premium", "expenses", "sum_insured")
+_AMOUNTS = (*AMOUNTS, "premium", "expenses", "sum_insured", "scale_error")
 _ALWAYS = (
     "line",
     "role",
@@ -53,6 +55,7 @@ _ALWAYS = (
     "frequency_variance",
     *_NUMBERS,
     *_LISTS,
+    *_UNCERTAINTY,
 )
 ROLES: tuple[str, ...] = get_args(Role)
 DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data", "profile")
@@ -71,10 +74,17 @@ LINE_COLUMNS = (
     *_GIVEN_COLUMNS,
     *_NUMBERS,
     *_LISTS,
+    *_UNCERTAINTY,
     "note",
 )
+_ERROR_SPELLINGS = {x.replace("_error", "_se"): x for x in _UNCERTAINTY if x.endswith("_error")}
 LINE_SPELLINGS = spellings(
-    LINE_COLUMNS, name="line", data="file", **PARAMETER_SPELLINGS, **NOTE_SPELLINGS
+    LINE_COLUMNS,
+    name="line",
+    data="file",
+    **_ERROR_SPELLINGS,
+    **PARAMETER_SPELLINGS,
+    **NOTE_SPELLINGS,
 )
 _DISTRIBUTION_WORDS = FORM_WORDS | spellings(DISTRIBUTIONS)
 _ROLE_WORDS = spellings(ROLES)
@@ -116,7 +126,8 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
             party = row.text("party") if "party" in row else None
             account: dict[str, Any] = {x: row.number(x) for x in _NUMBERS if x in row}
             account |= {column: row.numbers(column) for column in _LISTS if column in row}
-            lines.append(Line(name, loss, role, party, **account))
+            doubt = Uncertainty.from_columns({x: row.number(x) for x in _UNCERTAINTY if x in row})
+            lines.append(Line(name, loss, role, party, **account, uncertainty=doubt))
     return Model(lines, read_dependence(inputs.correlation, list(rows), settings), weights)
 
 

@@ -159,18 +159,6 @@ def with_error(model: Model, lines: Sequence[int], mean: Estimate) -> WithError:
     return mean.value, mean.se if have_moment(model, lines, 2) else math.inf
 
 
-def programme_prices(model: Model, cessions: Cessions) -> tuple[WithError, WithError]:
-    """The expected loss and the fair deposit of all the treaties together."""
-    plan, scenarios = cessions.layout, cessions.scenarios
-    held = Tails(plan, cessions.terms).of_treaties()
-    losses = cessions.add_up([(1.0, cessions.ceded[each]) for each in plan.cessions])
-    deposits = ((1.0, fair_deposit(cessions, treaty)) for treaty in plan.cessions)
-    return (
-        with_error(model, held, expected(scenarios, losses)),
-        with_error(model, held, weighted_sum(scenarios, deposits)),
-    )
-
-
 def lower_bound(model: Model, scenarios: Scenarios, standards: Standards) -> Estimate | None:
     """The measure of all losses pooled, which bounds the total if all share a subadditive one."""
     measure, lines = standards.insurer, range(len(model.lines))

@@ -21,6 +21,8 @@ from cession.valuation.cessions import held_bytes
 _MOST_BYTES = 400_000_000
 _LOWER = 0.75
 """Claims are kept from this part of the lowest attachment, so that it can be lowered a little."""
+_NOT_DRAWN = ("premium", "expenses", "expense_ratio", "payment_pattern", "inflation", "sum_insured")
+"""The fields of a line that only treaties and accounts read. Any other may change the years."""
 
 
 class _Kept(NamedTuple):
@@ -62,8 +64,8 @@ def forget() -> None:
 
 
 def _digest(model: Model, simulation: Simulation, level: float | None) -> bytes | None:
-    """Of all that the years depend on, which premiums and expenses are not part of."""
-    lines = [(line.name, line.role, line.loss) for line in model.lines]
+    """Of all that the years depend on."""
+    lines = [[v for k, v in vars(line).items() if k not in _NOT_DRAWN] for line in model.lines]
     try:
         content = pickle.dumps((lines, model.dependence, model.weights, simulation, level), 5)
     except (pickle.PicklingError, AttributeError, TypeError):

@@ -7,6 +7,7 @@ mod exact;
 mod gateway;
 mod losses;
 mod measures;
+mod parameters;
 mod profiles;
 mod programme;
 mod retentions;
@@ -27,6 +28,7 @@ const PARTS: &[(&str, Register)] = &[
     ("exact", exact::register),
     ("losses", losses::register),
     ("measures", measures::register),
+    ("parameters", parameters::register),
     ("profiles", profiles::register),
     ("programme", programme::register),
     ("retentions", retentions::register),

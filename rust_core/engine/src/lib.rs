@@ -17,6 +17,7 @@ pub mod lookup;
 pub mod math;
 pub mod mbbefd;
 pub mod measure;
+pub mod parameters;
 mod places;
 pub mod processor;
 pub mod random;

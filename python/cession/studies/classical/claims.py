@@ -217,7 +217,8 @@ def claims_of(
         annual = annual_curve(model, lines, simulation, ceiling)
         return annual.map(lambda curve: CurveClaims(Count(1.0, 0.0), curve, floor, ceiling))
     known = [found for each in lines if (found := counted(model.lines[each].loss))]
-    if len(known) == len(lines) and independent(model, lines):
+    certain = not any(model.lines[each].uncertainty for each in lines)
+    if certain and len(known) == len(lines) and independent(model, lines):
         parts = tuple(exact_claims(each, floor, ceiling) for each in known)
         return Evidence(parts[0] if len(parts) == 1 else _Independent(parts, floor, ceiling))
     scenarios = simulate(model, simulation, keep=dict.fromkeys(lines, floor))

@@ -206,7 +206,8 @@ def _exact(model: Model, treaties: Sequence[Treaty]) -> Joint | None:
     plan, count = layout(model, treaties), len(model.lines)
     terms = fixed_terms(plan, treaties)
     known = [found for line in model.lines if (found := counted(line.loss))]
-    if len(known) < count or not all(each.plain for each in terms):
+    uncertain = any(line.uncertainty for line in model.lines)
+    if uncertain or len(known) < count or not all(each.plain for each in terms):
         return None
     if (correlations := _pearson(model)) is None:
         return None

@@ -115,7 +115,7 @@ def annual_curve(
     It need not be true above `ceiling`.
     """
     loss = model.lines[lines[0]].loss
-    if len(lines) == 1 and isinstance(loss, Distribution):
+    if len(lines) == 1 and isinstance(loss, Distribution) and not model.lines[lines[0]].uncertainty:
         return Evidence(curve_of(loss, ceiling))
     scenarios = simulate(model, simulation, level=TAIL)
     total = scenarios.total(lines)

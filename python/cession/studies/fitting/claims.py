@@ -10,11 +10,20 @@ from numpy.typing import ArrayLike
 
 from cession import progress
 from cession.errors import InputError
-from cession.model import Compound, Distribution, Experience, NegativeBinomial, Poisson, checks
+from cession.model import (
+    Compound,
+    Distribution,
+    Experience,
+    NegativeBinomial,
+    Poisson,
+    Uncertainty,
+    checks,
+)
 from cession.model.checks import Floats
 from cession.model.distributions import adjust
 from cession.studies.display import Chart, Output, Table, Value, show
 from cession.studies.fitting.counts import count_above
+from cession.studies.fitting.errors import frequency_error, parameter_table, uncertainty_of
 from cession.studies.fitting.families import FAMILIES
 from cession.studies.fitting.likelihood import Fit, fit_family
 from cession.studies.fitting.observed import Observed, observe
@@ -41,7 +50,7 @@ class ClaimFit(Result):
         Output("observed_mean", "Mean claim, observed"),
         Output("tail_index", "Tail index: moments from this order up are infinite", "number"),
     )
-    TABLES = ("line", "ranking", "mean_excess", "quantiles")
+    TABLES = ("line", "uncertain_line", "ranking", "parameters", "mean_excess", "quantiles")
     CURVES = ("mean_excess", "quantiles")
 
     name: str
@@ -106,13 +115,37 @@ class ClaimFit(Result):
     @property
     def line(self) -> Table:
         """The best fit as a row of the Lines table."""
-        numbers = {"frequency": self.frequency, **self._spread, **self.fits[0].columns}
+        return self._row("Row for the Lines table", {})
+
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """The standard errors of the frequency and of the best fit, ready for a `Line`."""
+        frequency = frequency_error(self.claims, self.frequency, self.frequency_variance)
+        return uncertainty_of(self.fits[0], self.claims, frequency)
+
+    @property
+    def uncertain_line(self) -> Table:
+        """The same row with those errors. Where there are none, it gives the reason instead."""
+        title = "Row for the Lines table, with parameter risk"
+        try:
+            return self._row(title, self.uncertainty.columns())
+        except InputError as error:
+            reason = f"There is no such row, since {error.cause}."
+            return Table(title, (Output("note", "note", "text"),), ((reason,),))
+
+    @property
+    def parameters(self) -> Table:
+        """Each fit's parameters, with their standard errors."""
+        return parameter_table(self.fits)
+
+    def _row(self, title: str, errors: dict[str, float]) -> Table:
+        numbers = {"frequency": self.frequency, **self._spread, **self.fits[0].columns, **errors}
         columns = (
             *(Output(name, name, "text") for name in ("line", "distribution")),
             *(Output(name, name, "number") for name in numbers),
         )
         row = (self.name, self.distribution, *numbers.values())
-        return Table("Row for the Lines table", columns, (row,))
+        return Table(title, columns, (row,))
 
     @property
     def ranking(self) -> Table:

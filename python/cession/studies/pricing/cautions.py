@@ -1,6 +1,6 @@
 """Programmes that can apply, but that may not be what the user meant."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from cession.model.losses import EventRates, Sample, YearEvents
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty, price_column
 from cession.valuation.cessions import Cessions, overlap
-from cession.valuation.layout import layout
+from cession.valuation.exact import ExactTreaty
+from cession.valuation.layout import Layout, layout
 from cession.valuation.surplus import has_risks
 
 _FEW_YEARS = 20
@@ -18,13 +19,26 @@ _GLANCE = 8192
 """Most layers pay often enough in so many of the first years, which saves reading the rest."""
 
 
-def cautions(cessions: Cessions) -> tuple[str, ...]:
-    """Warnings of double cover, of a reinsurer that may be misspelt, and of remote layers."""
+def cautions(cessions: Cessions, exact: Container[int] = ()) -> tuple[str, ...]:
+    """Warnings of double cover, of a reinsurer that may be misspelt, and of remote layers.
+
+    The treaties in `exact` need no years that reach them.
+    """
     return (
         *_double_cover(cessions),
-        *_strangers(cessions),
-        *_remote(cessions),
+        *_strangers(cessions.layout),
+        *_remote(cessions, exact),
         *_assumed(cessions),
+    )
+
+
+def exact_cautions(plan: Layout, exact: Mapping[int, ExactTreaty]) -> tuple[str, ...]:
+    """Those that hold with no simulation."""
+    return *_strangers(plan), *(
+        f"'{plan.names[treaty]}' pays less than once in a million years. Check that its "
+        "terms are in the unit of the losses."
+        for treaty, found in exact.items()
+        if found.attaching[0] < 1e-6
     )
 
 
@@ -80,8 +94,7 @@ def _double_cover(cessions: Cessions) -> list[str]:
     return found
 
 
-def _strangers(cessions: Cessions) -> list[str]:
-    plan = cessions.layout
+def _strangers(plan: Layout) -> list[str]:
     idle = [each for each in plan.reinsurers if each not in (*plan.takers, *plan.cedants)]
     return [
         f"The reinsurer '{party}' has no lines of its own, while '{idle[0]}' has lines and no "
@@ -111,13 +124,13 @@ def _assumed(cessions: Cessions) -> Iterator[str]:
                 )
 
 
-def _remote(cessions: Cessions) -> list[str]:
+def _remote(cessions: Cessions, exact: Container[int]) -> list[str]:
     found, scenarios = [], cessions.scenarios
     remedy = "raise the number of scenarios" if scenarios.simulated else "bring more scenarios"
-    for name, terms, ceded in zip(
-        cessions.layout.names, cessions.terms, cessions.ceded, strict=True
-    ):
-        if terms.proportional or 0 in (terms.share, terms.limit, terms.aggregate_limit):
+    rows = zip(cessions.layout.names, cessions.terms, cessions.ceded, strict=True)
+    for treaty, (name, terms, ceded) in enumerate(rows):
+        empty = 0 in (terms.share, terms.limit, terms.aggregate_limit)
+        if treaty in exact or terms.proportional or empty:
             continue
         if np.count_nonzero(ceded[:_GLANCE] > 0) >= _FEW_YEARS:
             continue

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from cession import limits, progress
 from cession.errors import InputError
 from cession.model.book import Model
+from cession.model.losses import EventRates
 from cession.model.measures import DEFAULT_MEASURE, Measure
+from cession.model.profiles import Profile
 from cession.model.simulate import simulate
 from cession.model.simulation import DEFAULT_SIMULATION, Simulation
 from cession.model.treaties import Treaty
 from cession.studies.display import Chart, Output, Table, Value
 from cession.studies.pricing.cautions import cautions, not_advice
 from cession.studies.pricing.columns import with_errors
+from cession.studies.pricing.prices import Prices
 from cession.studies.result import Result
 from cession.studies.simulating import simulating
 from cession.valuation.alternatives import (
@@ -30,13 +33,13 @@ from cession.valuation.assets import (
     Standards,
     assess,
     is_finite,
-    programme_prices,
     require_finite,
 )
 from cession.valuation.cessions import cede, reach
 from cession.valuation.estimate import Estimate
 
 _COMMON = "Common treaties only"
+_MOST_EVENTS = 5000
 _COLUMNS = (
     Output("alternative", "Alternative", "text"),
     *with_errors(
@@ -49,6 +52,7 @@ _COLUMNS = (
         Output("deposit", "Fair deposit"),
     ),
     Output("premium", "Premium given"),
+    Output("method", "Method for the expected loss and deposit", "text"),
 )
 
 
@@ -144,7 +148,7 @@ def compare_treaties(
         progress.report("Comparing alternatives", len(totals) / len(finite))
         with within(name):
             assessed = assess(cede(model, scenarios, treaties), standards)
-        totals[name], details[name] = assessed.total(), _details(model, assessed)
+        totals[name], details[name] = assessed.total(), _details(assessed, simulation)
         warnings += (*assessed.warnings, *cautions(assessed.cessions))
 
     ranked = sorted(totals, key=lambda name: (totals[name].value, len(finite[name]), name))
@@ -204,16 +208,27 @@ def _add(found: dict[str, tuple[Treaty, ...]], name: str, treaties: tuple[Treaty
     found[name] = treaties
 
 
-def _details(model: Model, assessed: Assessment) -> tuple[Value, ...]:
+def _is_quick(model: Model) -> bool:
+    """Otherwise a transform for each treaty would take far longer than the whole comparison."""
+    events = sum(len(x.loss.rate) for x in model.lines if isinstance(x.loss, EventRates))
+    many = (
+        isinstance(x.loss, Profile) or (x.uncertainty and x.uncertainty.errors) for x in model.lines
+    )
+    return events <= _MOST_EVENTS and not any(many)
+
+
+def _details(assessed: Assessment, simulation: Simulation) -> tuple[Value, ...]:
     cessions = assessed.cessions
     insurer, reinsurer = assessed.total(False), assessed.total(True)
     premiums = [
         cessions.deposit(each) for each in cessions.layout.cessions if cessions.is_priced(each)
     ]
-    ceded, deposit = programme_prices(model, cessions)
+    prices = Prices(cessions.model, cessions.treaties, simulation, _is_quick(cessions.model))
+    ceded, deposit = prices.on(cessions).totals()
     return (
         *(insurer.value, insurer.se, reinsurer.value, reinsurer.se),
         *ceded,
         *deposit,
         math.fsum(premiums) if len(premiums) == len(cessions.treaties) else None,
+        prices.method(gross=False) if cessions.treaties else None,
     )

@@ -3,4 +3,7 @@
 from cession.valuation.exact.sizes import NotExactError
 from cession.valuation.exact.treaty import ExactTreaty, exact_treaties, expected_loss
 
-__all__ = ["ExactTreaty", "NotExactError", "exact_treaties", "expected_loss"]
+EXACT = "FFT"
+"""The method's name in a result."""
+
+__all__ = ["EXACT", "ExactTreaty", "NotExactError", "exact_treaties", "expected_loss"]

@@ -19,13 +19,15 @@ _FIRST_CELLS = 64
 _COMMON_CELLS = 4096
 """A grid is made this fine at the start, if that puts a term or an atom on it."""
 _MOST_CELLS = 1 << 17
-_BUDGET = 500_000
+_BUDGET = 1_000_000
 """About the most microseconds that one grid may take."""
 _ON_GRID = 1e-12
 _AIM, _ENOUGH = 1e-6, 1e-4
 """The relative error to stop at, and the most that is accepted from the finest grid."""
 _BLUR = 500
 """How much looser the aim is for a chance that atoms off the grid leave in doubt."""
+_YEARS = 262_144
+"""Such a chance will also do if it is surely within two standard errors of so many years."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +95,9 @@ class Grid:
             np.add.at(own, places.astype(int), rates * ((self._rounding > 0) - places % 1))
         return cells
 
-    def _curve(self, parts: list[tuple[Floats, float | None]]) -> Curve:
+    def _curve(self, parts: list[tuple[Floats, float | None]], top: float | None = None) -> Curve:
         total = self._total
-        chances = engine.survival(parts, total.count(self._step))
+        chances = engine.survival(parts, total.count(self._step, top))
         return Curve(chances, sum(total.origins), self._step, total.unit)
 
     @cached_property
@@ -104,13 +106,12 @@ class Grid:
         contagions = (part.contagion for part in self._total.parts)
         return self._curve(_pooled(zip(self._cells, contagions, strict=True)))
 
-    @cached_property
-    def without_full(self) -> Curve:
-        """The same, given that no claim takes the whole layer."""
+    def without_full(self, top: float) -> Curve:
+        """The same as far as `top`, given that no claim takes the whole layer."""
         parts = []
         for cells, part, full in zip(self._cells, self._total.parts, self._total.full, strict=True):
             parts.append(((cells - full) / (1 + (part.contagion or 0.0) * full), part.contagion))
-        return self._curve(_pooled(parts))
+        return self._curve(_pooled(parts), top)
 
 
 Reader = Callable[[Grid], tuple[Sequence[float], Sequence[float]]]
@@ -156,9 +157,9 @@ class Total:
         top = (self._attachment + self._limit) * (1 - _ON_GRID)
         return [part.passing(top) for part in self.parts]
 
-    def count(self, step: float) -> int:
-        """The cells that reach a little past the last mark."""
-        return math.ceil((self._top - sum(self.origins)) / step) + 3
+    def count(self, step: float, top: float | None = None) -> int:
+        """The cells that reach a little past `top`, or the last mark."""
+        return math.ceil(((top or self._top) - sum(self.origins)) / step) + 3
 
     def _width(self, step: float) -> int:
         count = self.count(step)
@@ -200,8 +201,9 @@ class Total:
         either. The error stated is the change in that figure from the pair before.
         """
         step, found, better = self._first, list[Floats](), list[Floats]()
-        settled = None
-        while self._affords(step):
+        settled, blurred = None, np.array(math.inf)
+        # An error needs three grids.
+        while self._affords(min(step, self._first / 4)):
             values, floor = map(np.array, read(self._grid(step)))
             better += [values + (values - last) / 3 for last in found[-1:]]
             found.append(values)
@@ -212,11 +214,15 @@ class Total:
                 blur = self._blur(read, step, values, chances)
                 doubt = np.maximum(error - floor, 0) + blur / _BLUR
                 doubt[list(chances)] -= error[list(chances)] * 0.9
-                if (doubt <= _AIM * abs(values)).all():
+                # Real events cluster at round amounts, and no grid then sharpens a chance much.
+                simulated = np.sqrt((values * (1 - values)).clip(0) / _YEARS)
+                usable = (blur > 0) & (error + blur <= 2 * simulated)
+                stuck, blurred = usable & (blur > 0.7 * blurred), blur
+                if (stuck | (doubt <= _AIM * abs(values))).all():
                     return _paired(better[-1], error + floor + blur)
-                close = (doubt <= _ENOUGH * abs(values)).all()
-                close &= (blur <= 4 * _BLUR * _AIM * abs(values) + floor).all()
-                settled = _paired(better[-1], error + floor + blur) if close else None
+                close = doubt <= _ENOUGH * abs(values)
+                close &= blur <= 4 * _BLUR * _AIM * abs(values) + floor
+                settled = _paired(better[-1], error + floor + blur) if all(close | usable) else None
             step /= 2
         if settled is None:
             raise NotExactError("no grid of a workable size is fine enough for it")

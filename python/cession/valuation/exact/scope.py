@@ -1,7 +1,7 @@
 """What the transform knows. A term or loss that is not listed is simulated, never ignored."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,14 @@ from cession.model.book import Line, Model
 from cession.model.dependence import Gaussian
 from cession.model.distributions import Distribution
 from cession.model.factors import with_losses_times
-from cession.model.losses import Compound, EventRates, NegativeBinomial, Poisson
+from cession.model.losses import Compound, EventRates, Loss, NegativeBinomial, Poisson
+from cession.model.profiles import Profile
 from cession.model.treaties import Excess, QuotaShare, StopLoss, Treaty
-from cession.valuation.exact.sizes import EventSizes, LawSizes, NotExactError, Sizes
+from cession.model.uncertainty import Uncertainty, law_of
+from cession.valuation.exact.sizes import EventSizes, LawSizes, NotExactError, Sizes, is_quick
 from cession.valuation.layout import Layout
 
+_CERTAIN = Uncertainty()
 _ANY_TREATY = (
     *("name", "lines", "inuring", "reinsurer", "alternative", "share"),
     *("premium", "rate", "loading", "brokerage"),
@@ -28,8 +31,12 @@ KNOWN: Mapping[type, Container[str]] = {
     StopLoss: _LAYER,
     Excess: (*_LAYER, *_ANNUAL),
     Model: ("lines", "dependence", "weights"),
-    Line: ("name", "loss", "role", "party", "premium", "expenses", "expense_ratio"),
+    Line: (
+        *("name", "loss", "role", "party", "premium", "expenses", "expense_ratio", "uncertainty"),
+        *("payment_pattern", "inflation", "sum_insured"),
+    ),
     Compound: ("frequency", "severity"),
+    Profile: ("frequency", "severity", "bands"),
     Poisson: ("mean",),
     NegativeBinomial: ("mean", "variance"),
     EventRates: ("event", "rate", "mean", "sd", "exposure"),
@@ -84,14 +91,34 @@ def _plain_share(treaty: Treaty) -> float | None:
     return treaty.engine_form().share if isinstance(treaty, QuotaShare) else None
 
 
-def parts_of(model: Model, lines: Mapping[int, float]) -> list[Sizes]:
+def cases_of(model: Model, lines: Mapping[int, float]) -> list[tuple[float, list[Sizes]]]:
+    """The parts for each set of parameters that a year may have, with its chance."""
+    unsure = [i for i in lines if (doubt := model.lines[i].uncertainty) and doubt.errors]
+    if not unsure:
+        return [(1.0, _parts_of(model, lines, {}))]
+    line = model.lines[unsure[0]]
+    assert line.uncertainty
+    if len(unsure) > 1 or not is_quick(law_of(line.loss)):
+        raise NotExactError("its uncertain parameters would take too many transforms")
+    laws = line.uncertainty.laws(line.loss)
+    losses = (
+        replace(line.loss, severity=x) if isinstance(line.loss, Compound) else x for x in laws.each
+    )
+    parts = (_parts_of(model, lines, {unsure[0]: loss}) for loss in losses)
+    return list(zip(laws.chances.tolist(), parts, strict=True))
+
+
+def _parts_of(model: Model, lines: Mapping[int, float], changed: Mapping[int, Loss]) -> list[Sizes]:
     """The independent parts of the sum of some parts of lines."""
     require_known(model, "a model")
     parts, tables = list[Sizes](), list[EventRates]()
+    doubts = set[float]()
     for index, factor in lines.items():
         require_known(model.lines[index], "a line")
-        if not isinstance(loss := model.lines[index].loss, Distribution):
+        if not isinstance(loss := changed.get(index, model.lines[index].loss), Distribution):
             require_known(loss, "a loss")
+        if (doubt := model.lines[index].uncertainty or _CERTAIN).size:
+            raise NotExactError("it covers a line with a size_uncertainty")
         try:
             loss = with_losses_times(loss, factor)
         except InputError:
@@ -100,12 +127,16 @@ def parts_of(model: Model, lines: Mapping[int, float]) -> list[Sizes]:
             parts.append(LawSizes(loss, 1.0, None))
         elif isinstance(loss, EventRates):
             tables.append(loss)
+            doubts.add(doubt.frequency)
+        elif isinstance(loss, Profile):
+            parts += [LawSizes(x.claim, x.frequency, 0.0) for x in loss.bands if x.frequency]
         elif isinstance(loss, Compound) and (mean := loss.frequency.mean):
             require_known(loss.frequency, "a count")
-            parts.append(
-                LawSizes(loss.severity, mean, (loss.frequency.variance - mean) / mean / mean)
-            )
-    return [*parts, EventSizes(tables)] if tables else parts
+            contagion = doubt.contagion(mean, loss.frequency.variance)
+            parts.append(LawSizes(loss.severity, mean, contagion))
+    if len(tables) > 1 and any(doubts):
+        raise NotExactError("it covers several event tables, and their rates are uncertain")
+    return [*parts, EventSizes(tables, max(doubts) ** 2)] if tables else parts
 
 
 def require_independent(model: Model, lines: Sequence[int]) -> None:

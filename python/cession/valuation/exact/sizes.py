@@ -15,6 +15,7 @@ from cession.model import distributions as laws
 from cession.model.checks import Floats
 from cession.model.distributions import Distribution
 from cession.model.losses import EventRates
+from cession.model.parameters import family_of
 
 Atoms = tuple[Floats, Floats]
 """The sizes that have a chance of their own, rising, and how often each occurs."""
@@ -24,7 +25,7 @@ _QUICK = (laws.Pareto, laws.Lomax, laws.GeneralizedPareto, laws.Lognormal, laws.
 _SMOOTH = (
     *(laws.Pareto, laws.Lomax, laws.GeneralizedPareto, laws.Lognormal, laws.Normal),
     *(laws.Gamma, laws.Weibull, laws.Beta, laws.Benktander, laws.Pert, laws.Triangular),
-    laws.Riebesell,
+    *(laws.Riebesell, laws.PiecewisePareto),
 )
 
 
@@ -57,6 +58,11 @@ class Sizes(ABC):
         return 0.0
 
 
+def is_quick(law: Distribution) -> bool:
+    """Whether its areas are worked out for a whole grid at once."""
+    return isinstance(family_of(law), _QUICK)
+
+
 class LawSizes(Sizes):
     """Claims from a distribution, or a year's total."""
 
@@ -64,9 +70,7 @@ class LawSizes(Sizes):
         self._law, self._rate, self.contagion = law, rate, contagion
         values, chances = _atoms(law)
         self.atoms = values, rate * chances
-        while isinstance(law, laws.Adjusted | laws.Truncated):
-            law = law.base
-        self.cost = 0.05 if isinstance(law, _QUICK) else 5.0
+        self.cost = 0.05 if is_quick(law) else 5.0
 
     def areas(self, amounts: Floats) -> Floats:
         return self._rate * _areas(self._law, amounts)
@@ -95,9 +99,8 @@ class LawSizes(Sizes):
 class EventSizes(Sizes):
     """The events of some tables. An event in several of them is one, with their losses added."""
 
-    contagion = 0.0
-
-    def __init__(self, tables: Sequence[EventRates]) -> None:
+    def __init__(self, tables: Sequence[EventRates], contagion: float) -> None:
+        self.contagion = contagion
         rate, mean, sd, exposure = _merged(tables)
         # These bounds are where the simulation, too, stops drawing a beta.
         fixed = sd <= 1e-7 * mean

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from cession import progress
 from cession.model.book import Model
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty
@@ -32,11 +33,11 @@ class ExactTreaty:
     exhausting_aggregate: Figure | None
     reinstated: Figure | None
     deposit: Figure
-    _cover: "_Cover"
+    _cover: "_Cover | None"
 
     def tail(self, level: float) -> tuple[Figure, Figure] | None:
         """The VaR and the TVaR of its loss, if a grid can give them."""
-        return self._cover.tail(1 - level)
+        return self._cover.tail(1 - level) if self._cover else None
 
 
 def exact_treaties(
@@ -57,10 +58,10 @@ def exact_treaties(
 def expected_loss(model: Model, lines: Sequence[int]) -> Figure | None:
     """The mean of some lines' sum, whatever joins them. None if one has no closed form."""
     try:
-        parts = [part for line in lines for part in scope.parts_of(model, {line: 1.0})]
+        cases = [case for line in lines for case in scope.cases_of(model, {line: 1.0})]
     except NotExactError:
         return None
-    means = [part.layer(-math.inf, math.inf)[0] for part in parts]
+    means = [chance * x.layer(-math.inf, math.inf)[0] for chance, parts in cases for x in parts]
     return _figure(math.fsum(means), _ROUNDING * sum(map(abs, means)))
 
 
@@ -68,14 +69,15 @@ def _exact(model: Model, treaty: Treaty, lines: Mapping[int, float] | None) -> E
     scope.require_known(treaty, "a treaty")
     if lines is None:
         raise NotExactError("it comes after a treaty that is not a plain quota share")
-    parts, terms = scope.parts_of(model, lines), treaty.engine_form()
+    cases, terms = scope.cases_of(model, lines), treaty.engine_form()
+    parts = cases[0][1]
     scope.require_independent(model, list(lines))
     if not parts or 0 in (terms.share, terms.limit, terms.aggregate_limit):
         raise NotExactError("it covers nothing")
     if terms.basis != "claim" and any(p.contagion is not None and p.least() for p in parts):
         raise NotExactError("its claims can be negative")
-    cover = _Cover(parts, terms)
-    found = cover.figures()
+    cover = _Cover(parts, terms) if len(cases) == 1 else None
+    found = cover.figures() if cover else _mixed(cases, terms)
 
     (mean, error), (variance, doubt) = found["mean"], found["variance"]
     sd, doubt = math.sqrt(max(variance, 0.0)), doubt or 0.0
@@ -95,6 +97,26 @@ def _exact(model: Model, treaty: Treaty, lines: Mapping[int, float] | None) -> E
     )
 
 
+def _mixed(cases: Sequence[tuple[float, Sequence[Sizes]]], terms: Terms) -> dict[str, Figure]:
+    """The mean of each figure over the cases. The variance also has that of the cases' means."""
+    each = []
+    for number, (chance, parts) in enumerate(cases):
+        progress.report("Adding up claims", number / len(cases))
+        each.append((chance, _Cover(parts, terms).figures()))
+    found = {}
+    for name in each[0][1]:
+        value = math.fsum(chance * own[name][0] for chance, own in each)
+        found[name] = _figure(value, sum(chance * (own[name][1] or 0.0) for chance, own in each))
+    (mean, _), (variance, error) = found["mean"], found["variance"]
+    if error is not None:
+        for chance, own in each:
+            gap = abs(own["mean"][0] - mean)
+            variance += chance * gap * gap
+            error += 2 * chance * gap * (own["mean"][1] or 0.0)
+        found["variance"] = _figure(variance, error)
+    return found
+
+
 def _figure(value: float, error: float) -> Figure:
     return (value, error) if math.isfinite(value) else (math.inf, None)
 
@@ -105,11 +127,11 @@ class _Cover:
     def __init__(self, parts: Sequence[Sizes], terms: Terms) -> None:
         self._parts, self._terms = parts, terms
         if terms.basis == "claim":
-            self._attachment, self._limit = terms.attachment, terms.limit
-            self._start, width = terms.aggregate_deductible, terms.aggregate_limit
+            self._attachment, self._limit = float(terms.attachment), float(terms.limit)
+            self._start, width = float(terms.aggregate_deductible), terms.aggregate_limit
         else:
             self._attachment, self._limit = -math.inf, math.inf
-            self._start, width = terms.attachment, terms.limit
+            self._start, width = float(terms.attachment), terms.limit
         self._end = self._start + width
         self._negative = terms.basis != "claim" and any(part.least() for part in parts)
         # Where a layer has paid a whole limit. A deductible can take the claim that passed it.
@@ -201,7 +223,8 @@ class _Cover:
         found["variance"] = square - mean * mean, 3 * noise * width * width + rounding
         if self._absorbs:
             none = math.exp(self._none_of(self._total.full))
-            reach = (each.chance(self._paid, reaching=True) for each in (curve, grid.without_full))
+            curves = curve, grid.without_full(self._paid)
+            reach = (each.chance(self._paid, reaching=True) for each in curves)
             found["exhausting"] = next(reach) - none * next(reach), 2 * noise
         if rates := self._terms.rates:
             found["reinstated"] = self._reinstated(curve), noise * max(rates) * width / self._limit
