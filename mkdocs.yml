@@ -56,6 +56,8 @@ nav:
       - Risk measures: measures.md
       - Losses and simulation: losses.md
       - Errors on heavy tails: tails.md
+      - Exact answers: exact.md
+      - Parameter risk: parameter-risk.md
       - A renewal's figures: renewal.md
       - "How sure is the advice?": stress.md
       - Rating from a submission: rating.md
