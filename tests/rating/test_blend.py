@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cession as c
+from cession.books.styles import supported_format
 from cession.studies.rating.tower import Priced, match_tower
 from cession.tables import Inputs, Settings, read_model
 from cession.tables.options import MODEL_SETTINGS
-from submissions import FIRE
+from submissions import CLARK, FIRE
 
 pytestmark = pytest.mark.filterwarnings("ignore::cession.CessionWarning")
 
@@ -107,6 +108,16 @@ def test_layers_that_no_one_line_can_match_still_get_their_costs(layers, cause):
     assert blend.line is None
     with pytest.raises(c.InputError, match=cause):
         _ = blend.loss
+
+
+def test_experience_keeps_its_standard_error_and_its_digits_in_a_report():
+    tower = [c.Excess(100_000, 150_000), c.Excess(250_000, 250_000)]
+    prior = c.Compound(c.Poisson(2), c.Pareto(1.5, 50_000))
+    own, blend = c.experience_rating(CLARK, tower), c.credibility_blend(CLARK, prior, tower)
+    assert blend.experience_se == pytest.approx(own.cost_se)
+    assert blend.layers.column("experience_se") == pytest.approx(own.layers.column("cost_se"))
+    assert supported_format([1863.0, 285.0], [557.0, 250.0], "amount") == "#,##0"
+    assert supported_format([1.863, 0.285], [0.557, 0.25], "amount") == "#,##0.00"
 
 
 def test_a_profile_in_another_unit_gets_a_warning():

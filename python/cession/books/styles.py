@@ -63,11 +63,16 @@ def supported_format(values: Iterable[object], errors: Iterable[object], unit: U
     if not error or not 1e-4 <= size < 1e15:
         return number_format(values, unit)
     if unit == "share":
-        return decimals(min(places(100 * size, 100 * error), 4)) + "%"
-    if (kept := places(size, error, 5)) >= 0:
+        return decimals(min(_places(100 * size, 100 * error), 4)) + "%"
+    if (kept := _places(size, error)) >= 0 or size < 1e4:
         return decimals(kept)
     # A format can drop whole digits only by showing thousands or millions.
     return decimals(kept + 6) + ',,"m"' if size >= 1e6 else decimals(kept + 3) + ',"k"'
+
+
+def _places(size: float, error: float) -> int:
+    """A vague figure keeps three digits, as far as its error shows any, or 0.3 beside 1.9 is 0."""
+    return max(places(size, error, 5), min(places(size, None, 3), places(error, None, 2)))
 
 
 def error_format(error: float, unit: Unit) -> str:

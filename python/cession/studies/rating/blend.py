@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
+import numpy as np
+
 from cession.errors import InputError
 from cession.model import (
     Adjusted,
@@ -40,6 +42,7 @@ class _Blended(NamedTuple):
     """A layer's figures for the new year, in the order of `_COLUMNS`."""
 
     experience: float
+    experience_se: float | None
     exposure: float
     credibility: float
     blend: float
@@ -52,6 +55,7 @@ class _Blended(NamedTuple):
 
 _COLUMNS = (
     Output("experience", "Experience"),
+    Output("experience_se", "Standard error"),
     Output("exposure", "Exposure"),
     Output("credibility", "Credibility", "share"),
     Output("blend", "Blend"),
@@ -80,6 +84,7 @@ class CredibilityBlend(Result):
 
     cost: float
     experience: float
+    experience_se: float | None
     exposure: float
     subject_premium: float
     layers: Table
@@ -109,7 +114,7 @@ class CredibilityBlend(Result):
         return (
             f"Blended, {self._subject} {rounded(self.cost)} a year before annual terms, which is "
             f"{show(self.rate, 'share')} of the gross premium. Experience says "
-            f"{rounded(self.experience)}, and exposure {rounded(self.exposure)}."
+            f"{self._said('experience')}, and exposure {rounded(self.exposure)}."
         )
 
     def charts(self) -> tuple[Chart, ...]:
@@ -160,9 +165,14 @@ def credibility_blend(
         scale = premium / exposure.premium
     years = float(experience.reported_premiums.sum()) / premium
 
-    found, largest = [], 0.0
-    for layer in layers:
-        parts, burn = exposed(exposure, layer, scale), Burn(experience, layer)
+    found, burns = [], [Burn(experience, layer) for layer in layers]
+
+    def error(*of: Burn) -> float | None:
+        rate = of[0].error(method, np.sum([burn.by_claim for burn in of], axis=0))
+        return rate and rate * premium
+
+    for layer, burn in zip(layers, burns, strict=True):
+        parts = exposed(exposure, layer, scale)
         prior = math.fsum(part.cost(layer.attachment, layer.top) for part in parts)
         if prior == math.inf:
             raise InputError(f"'{layer.name}' has an infinite cost. Give it a limit", "Treaties")
@@ -175,19 +185,18 @@ def credibility_blend(
         own = (burn.rate(method, prior / premium) or 0.0) * premium
         blend, quote = z * own + (1 - z) * prior, layer.quote(premium)
         frequency = z * burn.count / years + (1 - z) * count
-        priced = (quote, blend / quote if quote else None)
-        found.append(_Blended(own, prior, z, blend, *priced, burn.count, count * years, frequency))
+        priced = (prior, z, blend, quote, blend / quote if quote else None)
+        found.append(_Blended(own, error(burn), *priced, burn.count, count * years, frequency))
         notes += [*burn.cautions(), *layer.cautions(blend)]
         notes += profile_cautions(exposure, layer) if isinstance(exposure, Profile) else []
         if burn.count and not prior:
             notes.append(f"Past claims reach '{layer.name}', but exposure gives them no weight.")
-        largest = max(largest, burn.largest)
 
     loss = line = whole = None
     try:
-        loss = _matched(layers, found, exposure, largest)
-    except InputError as error:
-        notes.append(f"There is no row for the Lines table, since {error.cause}.")
+        loss = _matched(layers, found, exposure, max(burn.largest for burn in burns))
+    except InputError as refusal:
+        notes.append(f"There is no row for the Lines table, since {refusal.cause}.")
     else:
         line, whole = _rows(name, loss, premium, exposure, layers[0], scale)
         if inuring := " and ".join(f"'{each.name}'" for each in layers[0].inuring):
@@ -196,6 +205,7 @@ def credibility_blend(
     return CredibilityBlend(
         cost=math.fsum(each.blend for each in found),
         experience=math.fsum(each.experience for each in found),
+        experience_se=error(*burns),
         exposure=math.fsum(each.exposure for each in found),
         subject_premium=premium,
         layers=Table("Layers, at 100%", (*LAYER_COLUMNS, *_COLUMNS), rows),
