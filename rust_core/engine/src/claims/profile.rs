@@ -4,6 +4,8 @@
 //! all the bands together and in falling order of size, so that Sobol points can spread them
 //! evenly. The many others are drawn band by band, in long runs that suit vector code.
 
+mod sums;
+
 use super::Counts;
 use super::kept::{Keep, Kept, NO_ROOM, counts_to_starts, zeros};
 use crate::distribution::{Distribution, inside, map};
@@ -15,14 +17,17 @@ use crate::simd::{positions, vectorized};
 use crate::{Control, Error, Result};
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use sums::{LANES, RUN, Years};
 
 /// Years in a block. Random numbers are addressed by block, so it must not vary.
 const BLOCK: usize = 2048;
-/// Claims that are drawn at a time.
-const RUN: usize = 2048;
 /// The large claims of a year, and then the counts of bands, that take a coordinate of its point.
 const SPREAD_CLAIMS: usize = 6;
 const SPREAD_BANDS: usize = 10;
+/// The cells of the table that finds a large claim's slice.
+const CELLS: usize = 4096;
+/// With fewer claims a year than this, a band is added up claim by claim and not year by year.
+const SPARSE: f64 = 1.5;
 
 pub struct Band {
     /// Claims a year.
@@ -52,6 +57,8 @@ pub struct Profile {
     bands: Vec<Band>,
     slices: Vec<Slice>,
     large_rate: f64,
+    /// For each equal part of `large_rate`, a slice that starts no later than it does.
+    guide: Vec<u32>,
     small: Vec<Small>,
 }
 
@@ -86,7 +93,24 @@ impl Profile {
             Ok(Small { counts: Counts::new(rate, rate)?, least_chance, ceiling: 1.001 * top[0] })
         };
         let small = bands.iter().zip(&reached).map(small).collect::<Result<_>>()?;
-        Ok(Self { bands, slices, large_rate, small })
+        let first = |cell: usize| {
+            // Half a cell early, so that no rounding can pass the slice.
+            let at = (cell as f64 - 0.5) / CELLS as f64 * large_rate;
+            slices.partition_point(|slice| slice.before <= at).saturating_sub(1) as u32
+        };
+        let guide = (0..=CELLS).map(first).collect();
+        Ok(Self { bands, slices, large_rate, guide, small })
+    }
+
+    /// The slice that holds a point of the large claims' rate.
+    #[inline(always)]
+    fn slice_at(&self, at: f64) -> &Slice {
+        let cell = (at * (CELLS as f64 / self.large_rate)) as u32 as usize;
+        let mut slice = self.guide[cell.min(CELLS)] as usize;
+        while self.slices.get(slice + 1).is_some_and(|next| next.before <= at) {
+            slice += 1;
+        }
+        &self.slices[slice]
     }
 
     /// Fills `rows` with the annual total and then, if there are more rows, with each band's.
@@ -219,14 +243,20 @@ impl Block {
             }
             map(&mut self.uniforms, ln);
             self.arrivals.iter_mut().zip(&self.uniforms).for_each(|(at, log)| *at -= log);
-            self.open.retain(|&year| self.arrivals[year as usize] < profile.large_rate);
+            // As `retain`, but with no branch for the processor to guess.
+            let mut still = 0;
+            for place in 0..self.open.len() {
+                let year = self.open[place];
+                self.open[still] = year;
+                still += usize::from(self.arrivals[year as usize] < profile.large_rate);
+            }
+            self.open.truncate(still);
             if self.open.is_empty() {
                 break;
             }
             for &year in &self.open {
                 let at = self.arrivals[year as usize];
-                let after = profile.slices.partition_point(|slice| slice.before <= at);
-                let Slice { band, least_chance, before } = profile.slices[after.max(1) - 1];
+                let Slice { band, least_chance, before } = *profile.slice_at(at);
                 let chance = least_chance + (at - before) / profile.bands[band].rate;
                 self.large[band].years.push(year);
                 self.large[band].values.push(inside(chance));
@@ -264,7 +294,7 @@ impl Block {
             count += u64::from(each);
             count
         }));
-        let (mut buffer, mut year, times) = ([0.0; RUN], 0, stream.fork(1));
+        let (mut buffer, mut year, times) = ([0.0; RUN + LANES], 0, stream.fork(1));
         for first in (0..count).step_by(RUN) {
             control.check()?;
             let length = (count - first).min(RUN as u64) as usize;
@@ -274,8 +304,8 @@ impl Block {
                 small.least_chance,
                 &mut buffer[..length.next_multiple_of(2)],
             );
-            let claims = &mut buffer[..length];
-            band.claim.transform_chances(claims, true);
+            band.claim.transform_chances(&mut buffer[..length], true);
+            let claims = &buffer[..length];
             let claim = |place: usize, year: usize| {
                 let time = times.bits(first + place as u64) as u32;
                 Claim { size: claims[place], risk: band.size, year: year as u32, time }
@@ -295,23 +325,24 @@ impl Block {
                     },
                 );
             }
-            let mut from = 0;
-            loop {
-                let to = (self.ends[year] - first).min(length as u64) as usize;
-                self.totals[year] += sum(&claims[from..to]);
-                let held = self.keeper.largest.get_mut(year);
-                if let Some(largest) = held.filter(|largest| largest.size < small.ceiling) {
-                    for (place, &size) in claims.iter().enumerate().take(to).skip(from) {
-                        if size > largest.size {
+            let last = self.ends.partition_point(|&end| end < first + length as u64);
+            let years = Years { ends: &self.ends[year..=last], first, length };
+            if small.counts.mean < SPARSE {
+                years.add_by_claim(claims, &mut self.totals[year..=last]);
+            } else {
+                years.add_by_year(&buffer, &mut self.totals[year..=last]);
+            }
+            if !self.keeper.largest.is_empty() {
+                for (year, span) in (year..).zip(years.spans()) {
+                    let largest = &mut self.keeper.largest[year];
+                    for place in if largest.size < small.ceiling { span } else { 0..0 } {
+                        if claims[place] > largest.size {
                             *largest = claim(place, year);
                         }
                     }
                 }
-                if to == length {
-                    break;
-                }
-                (from, year) = (to, year + 1);
             }
+            year = last;
         }
         Ok(())
     }
@@ -332,21 +363,6 @@ fn fill_chances(stream: Stream, first: u64, least: f64, chances: &mut [f64]) {
         let drawn = f64::from(word).mul_add(step, middle);
         *chance = if drawn < 1.0 { drawn } else { 1.0 - f64::EPSILON / 2.0 };
     }
-}
-
-/// Every processor adds in the same order.
-#[inline(always)]
-fn sum(values: &[f64]) -> f64 {
-    let (groups, rest) = values.as_chunks::<16>();
-    let mut total = rest.iter().fold(0.0, |total, value| total + value);
-    if !groups.is_empty() {
-        let mut lanes = [0.0; 16];
-        for group in groups {
-            lanes.iter_mut().zip(group).for_each(|(lane, value)| *lane += value);
-        }
-        total += lanes.iter().sum::<f64>();
-    }
-    total
 }
 
 impl Keeper {
