@@ -206,9 +206,11 @@ def _rare_events(line: Line, totals: Floats, tilted: bool) -> tuple[str, ...]:
     """An event that is never drawn shows in neither a figure nor its standard error."""
     if not isinstance(table := line.loss, EventRates):
         return ()
-    expected, count = table.rate @ table.mean, len(totals)
+    # A long `@` would leave BLAS's threads spinning on the cores that the engine needs.
+    costs = table.rate * table.mean
+    expected, count = costs.sum(), len(totals)
     vast = table.mean > 0.005 * expected * count
-    draws, part = table.rate[vast].sum() * count, table.rate[vast] @ table.mean[vast]
+    draws, part = table.rate[vast].sum() * count, costs[vast].sum()
     if tilted and part:
         draws = np.count_nonzero(totals >= table.mean[vast].min())
     if part <= 0.01 * expected or draws >= 20:
