@@ -16,8 +16,7 @@ class Valuer:
     def __new__(
         cls,
         given: object,
-        annual: NDArray[np.float64],
-        claims: Sequence[tuple[Sequence[int], NDArray[np.uint64], NDArray[np.float64]]],
+        book: object,
         weights: NDArray[np.float64] | None,
     ) -> Valuer: ...
     def score(self, points: Sequence[Sequence[float]]) -> list[list[float] | None]: ...

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from cession.model.book import Model
 from cession.model.checks import Floats
 from cession.model.clauses import IndexClause
 from cession.model.profiles import Profile
-from cession.model.scenarios import Scenarios
+from cession.model.scenarios import Claims, Scenarios
 from cession.model.terms import Terms
 from cession.model.treaties import Treaty
 from cession.valuation import quotes, surplus
@@ -141,12 +141,7 @@ def apply(
     if not (any(sets) or read or sized) and _may_merge(plan, terms, annual):
         annual = np.array([scenarios.total(lines) for lines in plan.alike])
         steps = plan.merged.steps
-    book = (
-        annual,
-        [(group.lines, group.starts, group.sizes) for group in groups],
-        [getattr(group, "dates", None) for group in groups],
-        surplus.risks(model, scenarios, sized) if sized else [],
-    )
+    book = engine_book(annual, groups, surplus.risks(model, scenarios, sized) if sized else [])
     into = np.empty((sum(counts), len(scenarios)))
     if exceeded := engine.cede(book, terms, steps, *sets, into):
         year, step = exceeded
@@ -157,6 +152,12 @@ def apply(
     )
     by_treaty = dict(zip(paid, reinstated, strict=True)), dict(zip(lowered, before, strict=True))
     return Rows(ceded, *by_treaty, totals, largest)
+
+
+def engine_book(annual: Floats, groups: Sequence[Claims], risks: Sequence[surplus.Risks]) -> Any:
+    """The losses as the engine takes them."""
+    claims = [(group.lines, group.starts, group.sizes) for group in groups]
+    return annual, claims, [getattr(group, "dates", None) for group in groups], risks
 
 
 def _may_merge(plan: Layout, terms: Sequence[Terms], annual: Floats) -> bool:

@@ -90,6 +90,13 @@ def parts_of_premium(
     return part, taken
 
 
+def premium_by_size(model: Model, plan: Layout, treaty: int) -> list[tuple[float, float]]:
+    """Each size of risk under a surplus, and its part of their gross premium."""
+    bands = _bands(model, plan.lines_under(treaty)).values()
+    sizes, premiums = (np.concatenate(each) for each in zip(*bands, strict=True))
+    return list(zip(sizes.tolist(), (premiums / premiums.sum()).tolist(), strict=True))
+
+
 def _bands(model: Model, lines: set[int]) -> dict[int, tuple[Floats, Floats]]:
     found = {}
     for index, line in ((index, model.lines[index]) for index in sorted(lines)):

@@ -14,7 +14,9 @@ const STAGE: &str = "Applying treaties";
 type Column<'py> = Bound<'py, PyArray1<f64>>;
 pub type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>);
 /// A line, its bands' sizes and premiums and, with several bands, their totals and claims' risks.
-type GivenRisks<'py> = (usize, Vector<'py>, Vector<'py>, Option<(Matrix<'py>, Vector<'py>)>);
+pub type GivenRisks<'py> = (usize, Vector<'py>, Vector<'py>, Option<(Matrix<'py>, Vector<'py>)>);
+/// Annual totals, each group's claims and their dates, and the risks under any surplus.
+pub type GivenBook<'py> = (Matrix<'py>, Vec<GivenClaims<'py>>, Vec<Option<Vector<'py>>>, Vec<GivenRisks<'py>>);
 pub type GivenStep = (String, usize, Vec<usize>, bool, bool);
 type Sets = Vec<Vec<usize>>;
 
@@ -89,21 +91,24 @@ fn risks<'a>((line, sizes, premiums, claims): &'a GivenRisks<'_>) -> PyResult<Ri
     Ok(Risks { line: *line, sizes, premiums, by_band, by_claim })
 }
 
+pub fn book_of<'a>((annual, claims, dates, sized): &'a GivenBook<'_>) -> PyResult<Book<'a>> {
+    let dated = |(claims, dates)| Ok(Claims { dates: optional(dates)?, ..group(claims)? });
+    let claims = claims.iter().zip(dates).map(dated).collect::<PyResult<_>>()?;
+    let risks = sized.iter().map(risks).collect::<PyResult<_>>()?;
+    Ok(Book { annual: rows(annual)?, claims, risks })
+}
+
 /// Fills the rows of `into`: ceded, reinstated and before by treaty, `totals` and `largest`.
 #[pyfunction]
 fn cede(
-    book: (Matrix<'_>, Vec<GivenClaims<'_>>, Vec<Option<Vector<'_>>>, Vec<GivenRisks<'_>>),
+    book: GivenBook<'_>,
     treaties: Vec<GivenTerms>,
     steps: Vec<GivenStep>,
     totals: Sets,
     largest: Sets,
     mut into: PyReadwriteArray2<'_, f64>,
 ) -> PyResult<Option<(usize, usize)>> {
-    let (annual, claims, dates, sized) = book;
-    let dated = |(claims, dates)| Ok(Claims { dates: optional(dates)?, ..group(claims)? });
-    let claims = claims.iter().zip(&dates).map(dated).collect::<PyResult<_>>()?;
-    let risks = sized.iter().map(risks).collect::<PyResult<_>>()?;
-    let book = Book { annual: rows(&annual)?, claims, risks };
+    let (annual, book) = (&book.0, book_of(&book)?);
     let treaties = treaties.into_iter().map(terms).collect::<PyResult<_>>()?;
     let steps = steps.into_iter().map(step).collect::<PyResult<_>>()?;
     let plan = Plan { treaties, steps, totals, largest };

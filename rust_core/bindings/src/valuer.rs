@@ -1,12 +1,11 @@
 //! A programme's figures at any terms, for the search.
 
-use crate::arrays::{Matrix, Vector, optional, rows};
+use crate::arrays::{Vector, optional};
 use crate::gateway::{raise, run};
 use crate::measures::{Form, measure};
-use crate::treaties::{GivenClaims, GivenStep, GivenTerms, group, step, terms};
+use crate::treaties::{GivenBook, GivenStep, GivenTerms, book_of, step, terms};
 use cession_engine::measure::check_sample;
 use cession_engine::search::{Figures, Scorer};
-use cession_engine::treaty::Book;
 use cession_engine::valuer::{self, Curve, Loss, Price, Programme, Risk, Searched, Treaty, sample};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -15,8 +14,17 @@ const STAGE: &str = "Preparing the search";
 
 /// A kind, its numbers, and for a share of premium the deposits that come off it.
 type GivenPrice = (String, Vec<f64>, Vec<(usize, f64)>);
-type GivenTreaty = (GivenTerms, Option<f64>, Option<f64>, GivenPrice);
 type GivenLoss = (Vec<usize>, Vec<(usize, f64, f64)>);
+
+/// Read by name from Python's `Written`.
+#[derive(FromPyObject)]
+struct GivenTreaty {
+    terms: GivenTerms,
+    exhaustion: Option<f64>,
+    reinstatements: Option<f64>,
+    surplus_lines: Option<f64>,
+    price: GivenPrice,
+}
 
 /// Read by name from Python's `Programme`.
 #[derive(FromPyObject)]
@@ -35,7 +43,9 @@ fn price((kind, numbers, less): GivenPrice) -> PyResult<Price> {
     let (curve, factor, least_rate) = match (kind.as_str(), &numbers[..]) {
         ("quoted", &[whole]) => return Ok(Price::Quoted(whole)),
         ("loaded", &[load, fixed, further]) => return Ok(Price::Loaded { load, fixed, further }),
-        ("shared", &[premium]) => return Ok(Price::Shared { premium, less }),
+        ("shared", &[premium, ref bands @ ..]) => {
+            return Ok(Price::Shared { premium, less, bands: bands.as_chunks().0.to_vec() });
+        }
         ("power", &[scale, decay, factor, least]) => (Curve::Power { scale, decay }, factor, least),
         ("loss_on_line", &[scale, power, factor, least]) => {
             (Curve::LossOnLine { scale, power }, factor, least)
@@ -49,8 +59,10 @@ fn price((kind, numbers, less): GivenPrice) -> PyResult<Price> {
 }
 
 fn programme(given: GivenProgramme) -> PyResult<Programme> {
-    let treaty = |(own, exhaustion, reinstatements, cost): GivenTreaty| {
-        Ok(Treaty { terms: terms(own)?, exhaustion, reinstatements, price: price(cost)? })
+    let treaty = |given: GivenTreaty| {
+        let GivenTreaty { exhaustion, reinstatements, surplus_lines, .. } = given;
+        let (terms, price) = (terms(given.terms)?, price(given.price)?);
+        Ok(Treaty { terms, exhaustion, reinstatements, surplus_lines, price })
     };
     let term = |(treaty, name, axis): (usize, String, _)| {
         Searched::named(treaty, &name, crate::search::axis(axis)).map_err(raise)
@@ -80,14 +92,12 @@ impl Valuer {
     #[new]
     fn new(
         given: GivenProgramme,
-        annual: Matrix<'_>,
-        claims: Vec<GivenClaims<'_>>,
+        book: GivenBook<'_>,
         weights: Option<Vector<'_>>,
     ) -> PyResult<Self> {
-        let claims = claims.iter().map(group).collect::<PyResult<_>>()?;
-        let book = Book { annual: rows(&annual)?, claims, ..Book::default() };
+        let (py, book) = (book.0.py(), book_of(&book)?);
         let (programme, weights) = (programme(given)?, optional(&weights)?);
-        run(annual.py(), STAGE, |_| valuer::Valuer::new(programme, &book, weights)).map(Self)
+        run(py, STAGE, |_| valuer::Valuer::new(programme, &book, weights)).map(Self)
     }
 
     fn score(&mut self, py: Python<'_>, points: Vec<Vec<f64>>) -> PyResult<Vec<Figures>> {

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cession._engine import search as engine
-from cession.model import Treaty
+from cession.model import Surplus, Treaty
 from cession.model.scenarios import Scenarios
 from cession.model.terms import Terms, ends
 from cession.studies.search.figures import Figure, Question
 from cession.studies.search.terms import like_treaties, share_of, treaties_at
-from cession.valuation import quotes
-from cession.valuation.cessions import overlap
+from cession.valuation import quotes, surplus
+from cession.valuation.applying import engine_book, on_model, overlap
 from cession.valuation.flows import Flow
 from cession.valuation.layout import Step
 
@@ -21,10 +21,20 @@ _Price = tuple[str, Sequence[float], Sequence[tuple[int, float]]]
 _Sides = list[tuple[int, float, float]]
 
 
+class Written(NamedTuple):
+    """A treaty's terms, and apart from them those that set a limit by way of another term."""
+
+    terms: Terms
+    exhaustion: float | None
+    reinstatements: float | None
+    surplus_lines: float | None
+    price: _Price
+
+
 class Programme(NamedTuple):
     """The engine reads these by name. Its `valuer/programme.rs` says what each holds."""
 
-    treaties: Sequence[tuple[Terms, float | None, int | None, _Price]]
+    treaties: Sequence[Written]
     steps: Sequence[Step]
     searched: Sequence[tuple[int, str, tuple[float, float, bool]]]
     towers: Sequence[Sequence[int]]
@@ -36,18 +46,18 @@ class Programme(NamedTuple):
 
 def valuer_of(question: Question, scenarios: Scenarios) -> engine.Valuer | None:
     """None if the programme has a term or a price that only the plain route knows."""
-    if not all(treaty.engine_form().plain for treaty in question.treaties):
+    model, plan, treaties = question.model, question.plan, question.treaties
+    if any(term.name not in engine.TERMS for term in question.terms):
         return None
-    prices = [_price(question, index) for index in range(len(question.treaties))]
-    if None in prices or any(term.name not in engine.TERMS for term in question.terms):
-        return None
+    forms, written = on_model(model, plan, treaties, [x.engine_form() for x in treaties]), []
+    for index, (treaty, terms) in enumerate(zip(treaties, forms, strict=True)):
+        if not (price := _price(question, index)) or _needs_plain_route(question, index, price):
+            return None
+        written.append(_written(treaty, terms, price))
     parties = list(dict.fromkeys(risk.party for risk in question.risks if not risk.event))
     towers, steps = _overlaps(question)
     programme = Programme(
-        [
-            (*_written(treaty), price)
-            for treaty, price in zip(question.treaties, filter(None, prices), strict=True)
-        ],
+        written,
         steps,
         [(each.treaty, each.name, (each.low, each.high, each.may_drop)) for each in question.terms],
         towers,
@@ -59,16 +69,31 @@ def valuer_of(question: Question, scenarios: Scenarios) -> engine.Valuer | None:
         ],
         [_weights(question, scenarios, figure) for figure in question.figures],
     )
-    claims = [(group.lines, group.starts, group.sizes) for group in scenarios.claims]
-    return engine.Valuer(programme, scenarios.annual, claims, scenarios.weights)
+    sized = {x for t, each in enumerate(forms) if each.basis == "risk" for x in plan.lines_under(t)}
+    book = engine_book(scenarios.annual, scenarios.claims, surplus.risks(model, scenarios, sized))
+    return engine.Valuer(programme, book, scenarios.weights)
 
 
-def _written(treaty: Treaty) -> tuple[Terms, float | None, int | None]:
-    """Its terms, and apart from them the two that set a limit by way of another term."""
-    own = ends(getattr(treaty, "aggregate_limit", None))[0]
-    top = getattr(treaty, "exhaustion", None)
-    terms = treaty.engine_form()._replace(aggregate_limit=own)
-    return terms, None if top is None else ends(top)[0], getattr(treaty, "reinstatements", None)
+def _needs_plain_route(question: Question, index: int, price: _Price) -> bool:
+    """The engine finds losses, then deposits, then the money that varies. Some terms loop back."""
+    treaty = question.treaties[index]
+    terms = treaty.engine_form()
+    if terms.at("ratios", "year"):
+        return True
+    if not terms.at("premium", "commission"):
+        return False
+    # It has one column for premium and commission, but a broker takes a part of the premium alone.
+    parties = {risk.party for risk in question.risks}.union(*(x.means for x in question.figures))
+    brokered = treaty.brokerage > 0 and any(question.plan.side(x, index) > 0 for x in parties)
+    return brokered or price[0] not in ("quoted", "shared")
+
+
+def _written(treaty: Treaty, terms: Terms, price: _Price) -> Written:
+    def least(name: str) -> float | None:
+        return None if (term := getattr(treaty, name, None)) is None else ends(term)[0]
+
+    terms = terms._replace(aggregate_limit=ends(least("aggregate_limit"))[0])
+    return Written(terms, least("exhaustion"), least("reinstatements"), least("surplus_lines"), price)
 
 
 def _flow(treaty: Treaty) -> Flow:
@@ -86,10 +111,16 @@ def _price(question: Question, index: int) -> _Price | None:
         # A deposit that lies partly on other lines is split by its losses.
         if not all(quotes.covered_lines(plan, each) <= lines for each in earlier):
             return None
-        return "shared", [quotes.gross_premium(model, lines)], [(each, 1.0) for each in earlier]
+        numbers = [quotes.gross_premium(model, lines)]
+        if treaty.basis == "risk":
+            # An earlier proportional treaty changes the sizes of the risks that a surplus sees.
+            if any(treaties[each].engine_form().proportional for each in earlier):
+                return None
+            numbers += [x for band in surplus.premium_by_size(model, plan, index) for x in band]
+        return "shared", numbers, [(each, 1.0) for each in earlier]
     if market and (curve := market.curves(treaties).get(index)):
-        kind, numbers = curve.family.engine_form(curve.parameters)
-        return kind, [*numbers, curve.markup(treaty), market.min_rate_on_line], []
+        kind, fitted = curve.family.engine_form(curve.parameters)
+        return kind, [*fitted, curve.markup(treaty), market.min_rate_on_line], []
     load = 1 + (question.loading if treaty.loading is None else treaty.loading)
     return "loaded", [load, _flow(treaty).fixed(received=True), 1 - treaty.brokerage], []
 
@@ -126,13 +157,16 @@ def _weights(question: Question, scenarios: Scenarios, figure: Figure) -> list[f
 def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
     """Like treaties that may overlap, and the steps with a check wherever unlike ones may."""
     plan, treaties = question.plan, question.treaties
-    searched, widest = {term.treaty for term in question.terms}, [*map(_widest, treaties)]
+    searched = {term.treaty for term in question.terms}
+    widest = on_model(question.model, plan, treaties, [*map(_widest, treaties)])
     towers, steps = [], list(plan.steps)
     for tier in plan.tiers:
         merged = list(widest)
         for like in like_treaties(plan, treaties, tier.treaties):
             if overlap(plan, widest, tier._replace(treaties=tuple(like))):
                 towers += [like] * (like not in towers and not searched.isdisjoint(like))
+                if any(widest[each].at("index") for each in like):
+                    continue  # Layers that are apart as written may overlap once they are indexed.
                 start = min(widest[each].attachment for each in like)
                 end = max(widest[each].attachment + widest[each].limit for each in like)
                 for each in like:
@@ -148,6 +182,9 @@ def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
 def _widest(treaty: Treaty) -> Terms:
     """A layer that holds all that the treaty could, at any terms."""
     terms, top = treaty.engine_form(), getattr(treaty, "exhaustion", None)
+    if isinstance(treaty, Surplus):
+        end = ends(treaty.retention)[1] * (1 + ends(treaty.surplus_lines)[1])
+        return terms._replace(share=share_of(treaty).high, limit=end - terms.attachment)
     highest = ends(getattr(treaty, "attachment", 0.0))[1] + ends(getattr(treaty, "limit", None))[1]
     end = highest if top is None else ends(top)[1]
     width = math.inf if end == math.inf else end - terms.attachment

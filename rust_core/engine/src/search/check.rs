@@ -26,7 +26,9 @@ pub fn settle(
     let reached = truth.visit(guide.places(&bests))?;
     // The frontier is corrected for slope if the budget allows, and otherwise for its limits.
     let sloped = truth.budget >= along.len() * (size + 2);
-    let mut open: Vec<(Aim, usize, usize)> = vec![(least.clone(), truth.best(least), 2)];
+    // A search with no trials to spend is for a standard error, which is of the first order.
+    let slopes = if truth.budget == 0 && search.finest > STEP / 64.0 { 1 } else { 2 };
+    let mut open: Vec<(Aim, usize, usize)> = vec![(least.clone(), truth.best(least), slopes)];
     open.extend(along.iter().zip(reached).map(|(aim, at)| (aim.clone(), at, usize::from(sloped))));
     let pace = Pace::new(search, false, 1.0 / 2048.0).from(STEP);
     for round in 0..ROUNDS {

@@ -13,6 +13,8 @@ const APART: f64 = 2e-3;
 /// The last step for a point of the frontier, as a part of each range.
 const FINEST: f64 = 1.0 / 512.0;
 const FINEST_JAGGED: f64 = 1.0 / 2048.0;
+/// The same where trials are cheap. Short of a kink, both figures may still be falling.
+const FINEST_CHEAP: f64 = 1.0 / 131_072.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Frontier {
@@ -29,7 +31,8 @@ impl Frontier {
         limits: &'a [Limit],
         pace: Pace,
     ) -> Result<Vec<Aim<'a>>> {
-        let pace = pace.to(if pace.jagged { FINEST_JAGGED } else { FINEST });
+        let finest = if pace.jagged { FINEST_JAGGED } else { FINEST };
+        let pace = pace.to(if width(trials) > 1 { FINEST_CHEAP } else { finest });
         let plain = self.figures.map(|figure| Aim::least(figure, limits));
         let Some(plane) = self.plane(trials, &plain) else { return Ok(vec![]) };
         let ends =
@@ -91,6 +94,11 @@ fn on(plane: Plane, trials: &Trials, index: usize) -> [f64; 2] {
     plane.of(|figure| trials[index].figures.as_ref().map_or(f64::NAN, |all| all[figure]))
 }
 
+/// How many dips each aim can afford to try.
+fn width(trials: &Trials) -> usize {
+    (trials.budget / (2000 * trials.axes.len().max(1))).clamp(1, 5)
+}
+
 /// Takes each aim down its best dips, and again wherever another aim's trials did better.
 fn improve(trials: &mut Trials, aims: &[Aim], pace: Pace) -> Result<()> {
     let size = trials.axes.len().max(1);
@@ -99,7 +107,7 @@ fn improve(trials: &mut Trials, aims: &[Aim], pace: Pace) -> Result<()> {
     if pace.first {
         explore::sweep(trials, bests(trials), explore::SWEEP_STEPS, if size > 3 { 2 } else { 1 })?;
     }
-    let width = (trials.budget / (2000 * size)).clamp(1, 5);
+    let width = width(trials);
     let mut pace = pace;
     if width > 1 {
         let dips = |aim| explore::dips(trials, aim, width).into_iter().map(move |dip| (aim, dip));

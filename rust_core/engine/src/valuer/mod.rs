@@ -15,7 +15,7 @@ pub use programme::{Loss, Programme, Risk, Searched, TERMS, Treaty};
 
 use crate::search::{Figures, Scorer};
 use crate::treaty::columns::combine;
-use crate::treaty::{Book, Step};
+use crate::treaty::{Book, Losses, Stage, Step, Terms};
 use crate::{Control, Result};
 use output::{Ladder, Output, Work};
 use pieces::Piece;
@@ -108,8 +108,8 @@ impl Valuer {
         for key in keys {
             let (piece, (output, _)) = (&self.pieces[key.0], &self.outputs[&key]);
             for (own, &treaty) in piece.treaties.iter().enumerate() {
-                let price = &self.programme.treaties[treaty].price;
-                if matches!(price, Price::Shared { .. }) {
+                let Treaty { price, terms, .. } = &self.programme.treaties[treaty];
+                if matches!(price, Price::Shared { .. }) || terms.has(Stage::Money) {
                     continue;
                 }
                 let deposit = price.deposit(&output.terms[own], &output.means[own], &[]);
@@ -234,6 +234,16 @@ impl Valuer {
         if outputs.iter().any(|each| each.excessive) || deposits.iter().any(|x| !x.is_finite()) {
             return Ok(None);
         }
+        let mut accounts = vec![];
+        for (treaty, terms) in terms.into_iter().flatten().enumerate() {
+            if terms.has(Stage::Money) {
+                accounts.push((treaty, further(terms, deposits[treaty], columns[treaty])?));
+            }
+        }
+        for (treaty, further) in &accounts {
+            columns[*treaty].1 = Some(further);
+            means[*treaty].further = other.unwrap_or(&self.weights).mean_of(further);
+        }
         let mut losses = vec![];
         for (loss, base) in programme.losses.iter().zip(&self.bases) {
             let mut parts = vec![(1.0, &base[..])];
@@ -269,6 +279,16 @@ impl Valuer {
         let weights = Weights::new(Some(weights.to_vec()), weights.len());
         Ok(Reweighed(self, weights))
     }
+}
+
+/// Each year's premium beyond the deposit, less the commission and bonus that vary, in deposits.
+fn further(terms: &Terms, deposit: f64, own: (&[f64], Option<&[f64]>)) -> Result<Vec<f64>> {
+    let losses = Losses { ceded: own.0, before: &[], reinstated: own.1.unwrap_or_default() };
+    let [mut added, mut returned] = [(); 2].map(|()| vec![0.0; own.0.len()]);
+    terms.account(deposit, losses, &mut added, &mut returned)?;
+    added.iter_mut().zip(returned).for_each(|(sum, back)| *sum -= back);
+    added.iter_mut().zip(losses.reinstated).for_each(|(sum, paid)| *sum += paid);
+    Ok(added)
 }
 
 impl Scorer for Valuer {

@@ -15,7 +15,7 @@ const RUNGS: usize = 4;
 pub struct Output {
     years: usize,
     rows: Vec<f64>,
-    /// For each treaty that needs it, what it would cede with no aggregate terms.
+    /// For each treaty that needs it, what it would cede with no aggregate terms or clauses.
     plain: Vec<Option<Vec<f64>>>,
     pub terms: Vec<Terms>,
     pub means: Vec<Means>,
@@ -101,7 +101,8 @@ impl Work<'_> {
         let (years, mut plain) = (self.years.count, vec![]);
         for (own, treaty) in treaties.iter().enumerate() {
             let written = &treaty.terms;
-            plain.push(if treaty.price.is_power() && written.has_aggregate() {
+            let lowered = written.has_aggregate() || !written.clauses.is_empty();
+            plain.push(if treaty.price.is_power() && lowered {
                 let mut terms = terms.clone();
                 terms[own] = treaty.plain().resolved();
                 Some(self.apply(terms)?.0[own * years..][..years].to_vec())
@@ -127,8 +128,8 @@ impl Work<'_> {
         let annual = years.annual.iter().map(|own| if own.is_empty() { other } else { own });
         let book = Book {
             annual: annual.map(Vec::as_slice).chain(self.inputs.iter().copied()).collect(),
+            risks: years.bands.iter().map(|bands| bands.risks(&groups)).collect(),
             claims: groups.into_iter().map(Group::claims).collect(),
-            ..Book::default()
         };
         let mut rows = with_room(piece.rows() * years.count)?;
         rows.resize(piece.rows() * years.count, 0.0);

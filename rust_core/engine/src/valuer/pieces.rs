@@ -1,11 +1,11 @@
 //! A programme cut into pieces, so that a trial works out again only what its terms have changed.
 //!
-//! Treaties that read claims, with all that inure to them, make *early* pieces that do not bear on
-//! each other. The *late* piece has the rest, which see only annual totals. Each is a plan of its
-//! own, for the engine's one implementation of a treaty.
+//! Treaties that read claims or risks, with all that inure to them, make *early* pieces that do not
+//! bear on each other. The *late* piece has the rest, which see only annual totals. Each is a plan of
+//! its own, for the engine's one implementation of a treaty.
 
 use super::programme::Programme;
-use crate::treaty::{Basis, Step};
+use crate::treaty::{Basis, Stage, Step, Terms};
 use std::collections::BTreeSet;
 
 type Set = BTreeSet<usize>;
@@ -71,7 +71,8 @@ pub fn cut(programme: &Programme, lines: usize) -> Vec<Piece> {
     let is_early = |treaty: &usize| {
         let under = &origins.under[*treaty];
         let fixed = !under.iter().any(|&each| programme.is_searched(each));
-        fixed || under.len() == 1 || programme.treaties[*treaty].terms.basis == Basis::Claim
+        let terms = &programme.treaties[*treaty].terms;
+        fixed || under.len() == 1 || reads_claims(terms) || terms.basis == Basis::Risk
     };
     let mut sets: Vec<Set> = vec![];
     for treaty in all.clone().filter(is_early) {
@@ -163,11 +164,20 @@ impl<'a> Origins<'a> {
         let mut rows = set.len()..;
         let further = |treaty| (!terms(treaty).rates.is_empty()).then(|| rows.next()).flatten();
         piece.further = set.iter().map(further).collect();
-        piece.reads_claims = set.iter().any(|treaty| terms(treaty).basis == Basis::Claim);
+        piece.reads_claims = set.iter().map(terms).any(reads_claims);
+        piece.reads_all = set.iter().map(terms).any(limits_claims);
         let is_own = |axis: &usize| set.contains(&programme.searched[*axis].treaty);
         piece.axes = (0..programme.searched.len()).filter(is_own).collect();
         (piece, renamed)
     }
+}
+
+fn reads_claims(terms: &Terms) -> bool {
+    terms.basis == Basis::Claim || limits_claims(terms)
+}
+
+fn limits_claims(terms: &Terms) -> bool {
+    terms.has(Stage::Risk) || terms.has(Stage::Event)
 }
 
 fn read_by(step: &Step) -> Vec<usize> {

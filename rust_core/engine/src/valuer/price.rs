@@ -11,8 +11,9 @@ pub enum Price {
     /// So many times the fair deposit. The reinsurer gets `fixed` of the deposit, and `further`
     /// of the rest of the premium.
     Loaded { load: f64, fixed: f64, further: f64 },
-    /// Its share of a premium, less parts of the deposits of some earlier treaties.
-    Shared { premium: f64, less: Vec<(usize, f64)> },
+    /// Its share of a premium, less parts of the deposits of some earlier treaties. A surplus
+    /// has `bands`: each size of risk, and its part of that premium.
+    Shared { premium: f64, less: Vec<(usize, f64)>, bands: Vec<[f64; 2]> },
     /// `factor` times a curve's cost, but no less than a rate on line.
     Market { curve: Curve, factor: f64, least_rate: f64 },
 }
@@ -64,7 +65,7 @@ pub struct Means {
 }
 
 impl Price {
-    /// Whether it needs the loss that the layer would have with no aggregate terms.
+    /// Whether it needs the loss that the layer would have with no aggregate terms or clauses.
     pub fn is_power(&self) -> bool {
         matches!(self, Self::Market { curve: Curve::Power { .. }, .. })
     }
@@ -107,9 +108,11 @@ impl Price {
             Self::Loaded { load, fixed, further } => {
                 load * means.ceded / (fixed + further * means.further)
             }
-            Self::Shared { premium, less } => {
+            Self::Shared { premium, less, bands } => {
                 let left = premium - less.iter().map(|(t, part)| part * earlier[*t]).sum::<f64>();
-                if left < 0.0 { f64::NAN } else { terms.share * left }
+                let taken = bands.iter().map(|&[size, part]| part * terms.part(size) / size);
+                let part = if bands.is_empty() { 1.0 } else { taken.sum() };
+                if left < 0.0 { f64::NAN } else { terms.share * part * left }
             }
             Self::Market { factor, least_rate, .. } => {
                 let least = least_rate * terms.share * terms.limit;

@@ -9,12 +9,13 @@ use crate::{Error, Result};
 /// Shares that sum to less than this above 1 are rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// A treaty as it is written. `terms` has no limits yet that follow from the other two.
+/// A treaty as it is written. `terms` has no limits yet that follow from its other terms.
 #[derive(Debug, Clone)]
 pub struct Treaty {
     pub terms: Terms,
     pub exhaustion: Option<f64>,
     pub reinstatements: Option<f64>,
+    pub surplus_lines: Option<f64>,
     pub price: Price,
 }
 
@@ -28,6 +29,8 @@ pub const TERMS: &[(&str, Setter)] = &[
     ("exhaustion", |treaty, value| treaty.exhaustion = Some(value)),
     ("aggregate_deductible", |treaty, value| treaty.terms.aggregate_deductible = value),
     ("aggregate_limit", |treaty, value| treaty.terms.aggregate_limit = value),
+    ("retention", |treaty, value| treaty.terms.attachment = value),
+    ("surplus_lines", |treaty, value| treaty.surplus_lines = Some(value)),
 ];
 
 #[derive(Debug, Clone)]
@@ -71,7 +74,8 @@ pub struct Programme {
     pub event: Vec<usize>,
     pub risks: Vec<Risk>,
     /// Each is a constant, a weight on each risk, and then for each treaty a weight on its mean
-    /// ceded loss, on its deposit and on its mean further premium.
+    /// ceded loss, on its deposit and on its mean further premium, which is net of any commission
+    /// that varies.
     pub figures: Vec<Vec<f64>>,
 }
 
@@ -81,16 +85,20 @@ impl Treaty {
         if let Some(top) = self.exhaustion {
             terms.limit = top - terms.attachment;
         }
+        if let Some(lines) = self.surplus_lines {
+            terms.limit = lines * terms.attachment;
+        }
         if let Some(count) = self.reinstatements {
             terms.aggregate_limit = terms.aggregate_limit.min((count + 1.0) * terms.limit);
         }
         terms
     }
 
-    /// The same with no aggregate terms but its reinstatements.
+    /// The same with no clauses, and no aggregate terms but its reinstatements.
     pub fn plain(&self) -> Self {
         let mut plain = self.clone();
         (plain.terms.aggregate_deductible, plain.terms.aggregate_limit) = (0.0, f64::INFINITY);
+        plain.terms.clauses.clear();
         plain
     }
 }
