@@ -1,14 +1,16 @@
 """The search of a renewal and of a programme, against NumPy with SciPy's differential evolution.
 
 Run as `python benchmarks/search.py [renewal] [ten] [scipy] [treaty]`. The first three read
-`../shared/renewal/search.toml`.
+`../shared/renewal/search.toml`. To compare the last with an older release, set `CESSION_BEFORE`
+to the folder that holds its built package.
 """
 
+import os
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +82,8 @@ def against_one_trial(title: str, job: Callable[[], object], target: int, rounds
     trial = one_trial()
     times = timing.medians({"job": job, "five": lambda: [trial() for _ in range(5)]}, rounds)
     ratio = times["job"] / (times["five"] / 5)
-    print(f"{title}: {times['job']:.2f} s, {ratio:.0f} times one_trial (target {target})")
+    print(f"{title}: {times['job']:.2f} s, and one_trial {200 * times['five']:.0f} ms")
+    timing.target("Times one_trial", ratio, most=target)
 
 
 def in_numpy(found: cession.RenewalOptimum) -> Callable[[np.ndarray], float]:
@@ -173,27 +176,25 @@ def against_scipy() -> None:
 
 
 def attachments() -> None:
-    """OPT_TREATY on one, three and ten attachments. It runs on release 0.1 too."""
-    lines = [
-        cession.Line("Attritional", cession.Lognormal(5.8, 0.07), "retained"),
-        cession.Line("Fire", cession.Compound(cession.Poisson(10.8), cession.Pareto(1.64, 2))),
-        cession.Line("Storm", cession.Compound(cession.Poisson(6.9), cession.Lognormal(0.5, 1.5))),
-        cession.Line("Motor", cession.Compound(cession.Poisson(8), cession.Pareto(2, 1))),
-        cession.Line("Book", cession.Lognormal(5, 0.5), "reinsurer"),
-    ]
-    treaties = [
-        Excess(Range(2, 30), 30, lines="Fire", reinstatements=2, reinstatement_rates=1),
-        Excess(Range(10, 60), 60, lines="Storm", reinstatements=1, reinstatement_rates=1),
-        Excess(Range(1, 20), 80, lines="Motor"),
-    ]
-    upper = [("Fire", 60), ("Storm", 120), ("Motor", 100), ("Fire", 140), ("Storm", 200)]
-    upper += [("Motor", 180), ("Fire", 220)]
-    treaties += [Excess(Range(start, start + 40), 40, lines=line) for line, start in upper]
-    for count in (1, 3, 10):
-        model, chosen = cession.Model(lines), treaties[:count]
-        run = partial(cession.optimize_treaty, model, chosen, simulation=Simulation(YEARS))
-        taken = timing.seconds(run)
-        print(f"OPT_TREATY, {count} attachments: {taken:.2f} s")
+    """OPT_TREATY on one, three and ten attachments, and on three with an older release."""
+
+    def run(count: int, **environment: str) -> list[float]:
+        command = [sys.executable, str(Path(__file__).with_name("attachments.py")), str(count)]
+        done = subprocess.run(
+            command, check=True, stdout=subprocess.PIPE, env=os.environ | environment
+        )
+        return [float(each) for each in done.stdout.split()]
+
+    def show(title: str, seconds: float, total: float, error: float) -> None:
+        print(f"OPT_TREATY, {title}: {seconds:.2f} s, for a total of {total:.1f} ± {error:.1f}")
+
+    ours = {count: run(count) for count in (1, 3, 10)}
+    for count, figures in ours.items():
+        show(f"{count} attachments", *figures)
+    print(f"  Ten take {ours[10][0] / ours[1][0]:.1f} times as long as one")
+    if folder := os.environ.get("CESSION_BEFORE"):
+        show("3 attachments, before", *(before := run(3, PYTHONPATH=folder)))
+        timing.target("Times faster than before", before[0] / ours[3][0], least=5)
 
 
 if __name__ == "__main__":
@@ -201,12 +202,12 @@ if __name__ == "__main__":
     print(timing.machine())
     parts = sys.argv[1:] or ["renewal", "ten", "scipy", "treaty"]
     if "renewal" in parts:
-        against_one_trial("Three terms and their frontier", three_terms, 30, 3)
+        against_one_trial("Three terms and their frontier", three_terms, 30, 5)
     if "ten" in parts:
         against_one_trial("Ten terms and their frontier", ten_terms, 150, 1)
         folder = str(Path(__file__).parent)
         program = f"import sys; sys.path.append({folder!r}); import search; search.ten_terms()"
-        print(f"  at most {timing.peak_megabytes(program):,.0f} MB")
+        timing.target("Peak megabytes", timing.peak_megabytes(program), most=1000)
     if "scipy" in parts:
         against_scipy()
     if "treaty" in parts:

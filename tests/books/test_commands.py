@@ -19,6 +19,7 @@ TREATIES = [
     ["Half", "quota share", 0.5, None, "Proportional"],
     ["Top", "stop loss", None, 1e8, "Stop loss"],
 ]
+RANGES = [["treaty", "type", "share"], ["Any", "quota share", "0 to 1"]]
 
 
 class Workbook:
@@ -61,6 +62,7 @@ def test_a_command_changes_no_sheet_that_is_there(name):
         Lines=LINES,
         Settings=QUICK,
         **({"Treaties": TREATIES} if name in ("compare", "renewal", "stress") else {}),
+        **({"Treaties": RANGES} if name == "best_renewal" else {}),
     )
     for taken in ("optimum", "COMPARISON", "Sensitivity", "Scenarios", "Audit", "Guide"):
         book.sheets[taken] = [["mine", CellError("#N/A")]]

@@ -71,6 +71,7 @@ def test_the_menu_has_every_command_and_each_is_tested_here(calc):
         "New model: layer rating",
         "Optimise",
         "Renewal",
+        "Best terms",
         "How sure?",
         "Compare treaties",
         "Sensitivity",

@@ -36,6 +36,10 @@ def _renewal(host: Host) -> str:
     return _show(host, "Renewal", "renewal", read_inputs(host))
 
 
+def _best_renewal(host: Host) -> str:
+    return _show(host, "Best terms", "best-renewal", read_inputs(host))
+
+
 def _stress(host: Host) -> str:
     return _show(host, "Stresses", "stress", read_inputs(host))
 
@@ -88,6 +92,7 @@ COMMANDS = (
     _new_model("new_rating", STARTS["rating"]),
     Command("optimize", "Optimise", "Find the best treaty for the model.", _optimize),
     Command("renewal", "Renewal", "Find which of the quoted programmes to buy.", _renewal),
+    Command("best_renewal", "Best terms", "Find the terms to ask for.", _best_renewal),
     Command("stress", "How sure?", "See whether the renewal's advice holds under stress.", _stress),
     Command("compare", "Compare treaties", "Set the treaties side by side.", _compare),
     Command("sensitivity", "Sensitivity", "Vary each correlation in turn.", _sensitivity),

@@ -355,7 +355,8 @@ class Excess(LossRatioCap, Corridor, ReinstatementTime, IndexClause, Layer):
         self._settle_clauses()
 
     def smallest_claim(self) -> float:
-        return max(ends(self.attachment)[0], self.franchise or 0.0)
+        # Not the franchise: a price curve compares the layer with the same one without it.
+        return ends(self.attachment)[0]
 
     def _most_limits(self) -> float:
         return ends(self.reinstatements)[0] + 1

@@ -16,7 +16,8 @@ pub type GivenClaims<'py> = (Vec<usize>, PyReadonlyArray1<'py, u64>, Matrix<'py>
 /// A line, its bands' sizes and premiums and, with several bands, their totals and claims' risks.
 pub type GivenRisks<'py> = (usize, Vector<'py>, Vector<'py>, Option<(Matrix<'py>, Vector<'py>)>);
 /// Annual totals, each group's claims and their dates, and the risks under any surplus.
-pub type GivenBook<'py> = (Matrix<'py>, Vec<GivenClaims<'py>>, Vec<Option<Vector<'py>>>, Vec<GivenRisks<'py>>);
+pub type GivenBook<'py> =
+    (Matrix<'py>, Vec<GivenClaims<'py>>, Vec<Option<Vector<'py>>>, Vec<GivenRisks<'py>>);
 pub type GivenStep = (String, usize, Vec<usize>, bool, bool);
 type Sets = Vec<Vec<usize>>;
 

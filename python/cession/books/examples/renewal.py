@@ -1,4 +1,4 @@
-"""A renewal: four quoted programmes, which of them to buy, and what to ask for instead."""
+"""A renewal: five quoted programmes, which of them to buy, and what to ask for instead."""
 
 from cession.books.examples import renewal_model as model
 from cession.books.formulas import Ask, Formula, call

@@ -1,4 +1,4 @@
-"""An invented insurer at its renewal: its book, and four programmes that a broker has quoted."""
+"""An invented insurer at its renewal: its book, and five programmes that a broker has quoted."""
 
 from typing import Any
 
@@ -11,14 +11,14 @@ _PROPERTY = "Household; Commercial; Large fire; Windstorm"
 LINES: _Rows = [
     [
         *("line", "distribution", "mean", "cv", "alpha", "minimum", "cap"),
-        *("frequency", "frequency variance", "premium", "expense ratio"),
+        *("frequency", "frequency variance", "premium", "expense ratio", "sum insured"),
     ],
-    ["Household", "gamma", 68, 0.08, None, None, None, None, None, 140, 0.29],
-    ["Commercial", "gamma", 36, 0.12, None, None, None, None, None, 95, 0.3],
-    ["Large fire", "pareto", None, None, 1.7, 1, 40, 7, None, None, None],
-    ["Windstorm", "pareto", None, None, 1.25, 3, 400, 1.6, 2.4, None, None],
-    ["Motor", "gamma", 122, 0.05, None, None, None, None, None, 180, 0.24],
-    ["Motor injury", "pareto", None, None, 2.1, 0.75, 50, 6, None, None, None],
+    ["Household", "gamma", 68, 0.08, None, None, None, None, None, 140, 0.29, None],
+    ["Commercial", "gamma", 36, 0.12, None, None, None, None, None, 67, 0.3, 8],
+    ["Large fire", "pareto", None, None, 1.7, 1, 40, 7, None, 28, 0.3, 40],
+    ["Windstorm", "pareto", None, None, 1.25, 3, 400, 1.6, 2.4, None, None, None],
+    ["Motor", "gamma", 122, 0.05, None, None, None, None, None, 180, 0.24, None],
+    ["Motor injury", "pareto", None, None, 2.1, 0.75, 50, 6, None, None, None, None],
 ]
 CORRELATION: _Rows = [
     [None, "Household", "Commercial", "Large fire", "Windstorm", "Motor", "Motor injury"],
@@ -29,7 +29,7 @@ CORRELATION: _Rows = [
     ["Motor", 0.2, 0.2, 0, 0, 1, 0.3],
     ["Motor injury", 0, 0, 0, 0, 0.3, 1],
 ]
-TREATIES: _Rows = [
+_QUOTED: _Rows = [
     [
         *("treaty", "line", "type", "layer", "reinstatements", "rate on line", "premium"),
         *("share", "commission", "inuring", "alternative"),
@@ -47,6 +47,11 @@ TREATIES: _Rows = [
     ["Motor XL", "Motor injury", "excess", "47 xs 3", None, None, 1.15, *[None] * 4],
     ["Quota", _PROPERTY, "quota share", *[None] * 4, 0.25, 0.335, 2, "Expiring"],
 ]
+_SURPLUS: dict[str, Any] = {
+    **{"treaty": "Surplus", "line": "Commercial; Large fire", "type": "surplus", "retention": 6},
+    **{"surplus lines": 4, "sliding commission": "40% at 40%; 25% at 70%", "inuring": 2},
+    "alternative": "With a surplus",
+}
 _TO_SEARCH: list[dict[str, Any]] = [
     {"treaty": "Fire low", "line": "Large fire", "attachment": "3 to 10", "exhaustion": 10},
     {"treaty": "Storm low", "line": "Windstorm", "attachment": "10 to 50", "exhaustion": 50},
@@ -57,12 +62,17 @@ _TO_SEARCH: list[dict[str, Any]] = [
     },
 ]
 _USUAL = {"type": "excess", "reinstatements": "1@100%", "alternative": "Search"}
-_COLUMNS = [*TREATIES[0], "attachment", "limit", "exhaustion"]
-WITH_RANGES: _Rows = [
-    _COLUMNS,
-    *([*row, None, None, None] for row in TREATIES[1:]),
-    *([(_USUAL | row).get(name) for name in _COLUMNS] for row in _TO_SEARCH),
-]
+
+
+def _extended(table: _Rows, rows: list[dict[str, Any]]) -> _Rows:
+    """A table with more rows, and with any columns that are new in them."""
+    header = list(dict.fromkeys([*table[0], *(name for row in rows for name in row)]))
+    records = [dict(zip(table[0], row, strict=True)) for row in table[1:]]
+    return [header, *([record.get(name) for name in header] for record in records + rows)]
+
+
+TREATIES = _extended(_QUOTED, [_SURPLUS])
+WITH_RANGES = _extended(TREATIES, [_USUAL | row for row in _TO_SEARCH])
 """The same, with one more alternative whose terms are to be searched."""
 SETTINGS: _Rows = [
     ["name", "value"],

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from cession.model.book import Model
 from cession.model.checks import Floats
-from cession.model.losses import Compound, EventRates, YearEvents
+from cession.model.losses import Compound
 from cession.model.measures import Measure, TVaR
 from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
@@ -15,7 +15,8 @@ from cession.model.terms import Terms
 from cession.model.treaties import Treaty
 from cession.studies.display import Output, Table, Value
 from cession.studies.pricing.columns import with_errors
-from cession.valuation.cessions import Cessions, cede, fixed_terms, overlap, reach
+from cession.valuation.cessions import Cessions, cede, fixed_terms, reach
+from cession.valuation.largest import any_may_be_largest, ceded_unevenly
 from cession.valuation.layout import Layout, Portions, layout
 from cession.valuation.tails import Tails, have_moment
 
@@ -81,21 +82,8 @@ def largest_views(
     if not sets[0]:
         return None
     keep = dict.fromkeys(plan.claim_lines, math.inf) | reach(model, treaties)
-    # Where lines share events, or net falls as gross rises, any event may be the largest net one.
-    shared = [line for line in plan.claim_lines if _has_events(model, line)]
-    keep |= dict.fromkeys(shared if len(shared) > 1 else (), 0.0)
-    for tier in plan.tiers:
-        by_claim = tuple(each for each in tier.treaties if terms[each].basis != "year")
-        if overlap(plan, terms, tier._replace(treaties=by_claim)):
-            keep |= {line: 0.0 for each in by_claim for line in plan.lines_under(each) & {*keep}}
-    # So may any claim, where a cession depends on its risk, or jumps at a franchise.
-    uneven = (
-        t
-        for t, x in enumerate(terms)
-        if x.basis == "risk" or (x.basis == "claim" and x.at("trigger"))
-    )
-    every = {line for treaty in uneven for line in plan.lines_under(treaty) if line in keep}
-    keep |= dict.fromkeys(every, 0.0)
+    keep |= dict.fromkeys(any_may_be_largest(model, plan, terms), 0.0)
+    every = ceded_unevenly(plan, terms)
     scenarios = simulate(model, _for_every_claim(model, every, simulation), keep=keep, largest=True)
     columns, tails = (
         cede(model, scenarios, treaties, largest=sets).largest,
@@ -169,8 +157,3 @@ def _event_tails(plan: Layout, terms: Sequence[Terms]) -> Tails:
     return Tails(
         plan, [each._replace(share=0.0) if each.basis == "year" else each for each in terms]
     )
-
-
-def _has_events(model: Model, line: int) -> bool:
-    loss = model.lines[line].loss
-    return isinstance(loss, EventRates | YearEvents) and loss.event is not None

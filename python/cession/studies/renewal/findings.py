@@ -16,10 +16,12 @@ from cession.studies.renewal.limits import Limits
 from cession.studies.renewal.scores import Basis, Score
 from cession.studies.renewal.search import CAPITAL, COST, MARGIN, POINTS, Searched, question_of
 from cession.studies.search.searcher import Point
+from cession.studies.search.terms import widest_of
 from cession.valuation.alternatives import NO_TREATY, Programmes
 from cession.valuation.buyer import own_lines
 from cession.valuation.cessions import ExcessiveCessionError, reach
 from cession.valuation.estimate import afresh
+from cession.valuation.largest import any_may_be_largest
 from cession.valuation.layout import layout
 
 
@@ -155,6 +157,9 @@ def years_with_events(basis: Basis, programmes: Programmes, simulation: Simulati
         cause = "max_event_loss needs a line of claims or events, but all have only annual totals"
         raise InputError(cause, "Settings")
     keep = dict.fromkeys(lines, math.inf) | reach(model, *programmes.values())
+    for treaties in programmes.values():
+        terms = [widest_of(each) for each in treaties]
+        keep |= dict.fromkeys(any_may_be_largest(model, layout(model, treaties), terms), 0.0)
     return simulate(
         model, simulation, level=basis.measure.sampling_level(), keep=keep, largest=True
     )

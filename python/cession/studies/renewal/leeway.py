@@ -17,16 +17,20 @@ _NODES = 16
 
 def round_terms(found: Searched) -> list[float] | None:
     """The best round terms next to the best terms. None if none of them meet the limits."""
-    for fineness in (1, 2.5, 10):
+    # A limit on a quantile may be met only in patches, so then it looks further off.
+    for further, fineness in itertools.product((0, 1), (1, 2.5, 10)):
         pairs = zip(found.question.terms, found.values, strict=True)
-        choices = [_neighbours(term, value, fineness) for term, value in pairs]
+        choices = [_neighbours(term, value, fineness, further) for term, value in pairs]
         if math.prod(map(len, choices)) <= _MOST_TRIED:
             points = [list(point) for point in itertools.product(*choices)]
         else:
             # Most terms keep to their nearest, which is first.
             chances = np.linspace(0, 0.5, _MOST_TRIED)[:, None]
-            picks = np.random.default_rng(0).random((_MOST_TRIED, len(choices))) < chances
-            points = [[own[-int(x)] for own, x in zip(choices, row, strict=True)] for row in picks]
+            random, shape = np.random.default_rng(0), (_MOST_TRIED, len(choices))
+            picks = (random.random(shape) < chances) * random.integers(1, 2 + 2 * further, shape)
+            points = [
+                [own[x % len(own)] for own, x in zip(choices, row, strict=True)] for row in picks
+            ]
         ranked = sorted(zip(_costs(found, points), range(len(points)), strict=True))
         likely = [points[place] for cost, place in ranked[:_CHECKED] if cost < math.inf]
         costs = [_cost(found, figures) for figures in found.searcher.score(likely)]
@@ -59,7 +63,7 @@ def as_good(found: Searched, tolerance: float) -> list[tuple[float, float] | Non
     ]
 
 
-def _neighbours(term: Term, value: float, fineness: float) -> list[float]:
+def _neighbours(term: Term, value: float, fineness: float, further: int) -> list[float]:
     """The round values on each side, the nearer first. The ends of a range count as round."""
     if math.isnan(value):
         return [value]
@@ -69,7 +73,8 @@ def _neighbours(term: Term, value: float, fineness: float) -> list[float]:
         most = min(most, max(value / 5, width / 200))
     tens = 10.0 ** math.floor(math.log10(most / fineness * (1 + 1e-9)))
     step = tens * max(each for each in (1, 2.5, 5) if each * tens <= most / fineness * (1 + 1e-9))
-    steps = (math.floor(value / step + 1e-6), math.ceil(value / step - 1e-6))
+    below, above = math.floor(value / step + 1e-6), math.ceil(value / step - 1e-6)
+    steps = range(below - further, above + further + 1)
     sides = {min(max(float(f"{count * step:.12g}"), term.low), term.high) for count in steps}
     return sorted(sides, key=lambda side: abs(side - value))
 

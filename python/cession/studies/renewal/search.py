@@ -1,5 +1,6 @@
 """The search of one alternative's ranges for the terms of greatest value to the buyer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ from cession.studies.renewal.limits import Limits
 from cession.studies.renewal.scores import BAD_YEAR, Basis, Score
 from cession.studies.search.box import Task
 from cession.studies.search.figures import Figure, Question, Risk
-from cession.studies.search.searcher import Answer, Searcher
+from cession.studies.search.searcher import Answer, Point, Searcher
 from cession.studies.search.terms import Term, searched_terms
 from cession.valuation.buyer import Account, buyer_of, premium_and_expenses
 from cession.valuation.market import Market
@@ -26,6 +27,7 @@ COST, MARGIN, CAPITAL = range(3)
 """The first figures of each trial. The cost is minus the value. Those with limits follow."""
 POINTS = 21
 """Those of a frontier. A table in a workbook needs their number to stay the same."""
+_SHORT = 1e-6
 
 
 def question_of(
@@ -70,6 +72,26 @@ def _terms(treaties: Sequence[Treaty]) -> list[Term]:
     return terms
 
 
+def _on_any_kink(searcher: Searcher, task: Task, answer: Answer) -> Answer:
+    """A search stops just short of a kink, such as a band's size. Most kinks are round numbers."""
+    best, values = answer.best, []
+    for (low, high, _), value in zip(task.axes, best.values, strict=True):
+        near = round(value, 4 - math.floor(math.log10(high - low)))
+        values.append(
+            near if abs(near - value) < _SHORT * (high - low) and low < near < high else value
+        )
+    if np.array_equal(values, best.values, equal_nan=True) or not best.figures:
+        return answer
+    (figures,) = searcher.score([values])
+    if not figures or figures[COST] > best.figures[COST]:
+        return answer
+    if any(figures[at] > most for at, most, _ in task.limits):
+        return answer
+    point = Point(values, figures, 0.0)
+    frontier = [point if each.figures == best.figures else each for each in answer.frontier]
+    return Answer(point, frontier, answer.trials + 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Searched:
     """An alternative at its best terms, and its frontier."""
@@ -98,6 +120,10 @@ class Searched:
             return found.figures[figure] if found.figures and not found.excess else None
 
         task = searcher.task(COST, within([bound.most for bound in bounds]))
+        if task.jagged and not searcher.takes_samples:
+            # On few years the least capital may lie in a narrow pit, so it has a search of its own.
+            end = searcher.find(task._replace(objective=CAPITAL)).best
+            task = task._replace(starts=[end.values])
         task = task._replace(frontier=(MARGIN, CAPITAL, POINTS))
         answer, starts = searcher.find(task), list[list[float]]()
         if not answer.best.stands:
@@ -109,7 +135,7 @@ class Searched:
                 answer = searcher.find(task._replace(starts=starts))
             if answer.best.excess:
                 raise refusal(bounds, mosts, proven=False)
-        return cls(name, basis, searcher, task, answer)
+        return cls(name, basis, searcher, task, _on_any_kink(searcher, task, answer))
 
     @property
     def question(self) -> Question:

@@ -67,6 +67,11 @@ class Searcher:
         self._whole = valuer_of(question, scenarios)
         self._last: tuple[bytes | None, Cessions | None] = None, None
 
+    @property
+    def takes_samples(self) -> bool:
+        """Whether there are too many years to explore on them all."""
+        return bool(self._sizes)
+
     def task(self, objective: int, bounds: Sequence[tuple[int, float, float]] = ()) -> Task:
         """The least of one figure, with others held within bounds."""
         axes = [(term.low, term.high, term.may_drop) for term in self.question.terms]

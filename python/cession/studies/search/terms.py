@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cession.errors import InputError
-from cession.model import Range, Treaty
+from cession.model import Range, Surplus, Treaty
+from cession.model.terms import Terms
 from cession.model.treaties import ends, price_column
 from cession.valuation.cessions import ROUNDING
 from cession.valuation.layout import Layout
@@ -134,3 +135,15 @@ def placed_twice(plan: Layout, treaties: Sequence[Treaty], terms: Sequence[Term]
 def share_of(treaty: Treaty) -> Range:
     """The least and the most that a treaty's share can be."""
     return Range(*ends(getattr(treaty, "share", 1.0)))
+
+
+def widest_of(treaty: Treaty) -> Terms:
+    """A layer that holds all that the treaty could, at any terms."""
+    terms, top = treaty.engine_form(), getattr(treaty, "exhaustion", None)
+    if isinstance(treaty, Surplus):
+        end = ends(treaty.retention)[1] * (1 + ends(treaty.surplus_lines)[1])
+        return terms._replace(share=share_of(treaty).high, limit=end - terms.attachment)
+    highest = ends(getattr(treaty, "attachment", 0.0))[1] + ends(getattr(treaty, "limit", None))[1]
+    end = highest if top is None else ends(top)[1]
+    width = math.inf if end == math.inf else end - terms.attachment
+    return terms._replace(share=share_of(treaty).high, limit=width)

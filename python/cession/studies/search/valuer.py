@@ -1,17 +1,16 @@
 """A question in the form that the engine's valuer takes, which scores terms with no Python."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cession._engine import search as engine
-from cession.model import Surplus, Treaty
+from cession.model import Treaty
 from cession.model.scenarios import Scenarios
 from cession.model.terms import Terms, ends
 from cession.studies.search.figures import Figure, Question
-from cession.studies.search.terms import like_treaties, share_of, treaties_at
+from cession.studies.search.terms import like_treaties, treaties_at, widest_of
 from cession.valuation import quotes, surplus
 from cession.valuation.applying import engine_book, on_model, overlap
 from cession.valuation.flows import Flow
@@ -93,7 +92,9 @@ def _written(treaty: Treaty, terms: Terms, price: _Price) -> Written:
         return None if (term := getattr(treaty, name, None)) is None else ends(term)[0]
 
     terms = terms._replace(aggregate_limit=ends(least("aggregate_limit"))[0])
-    return Written(terms, least("exhaustion"), least("reinstatements"), least("surplus_lines"), price)
+    return Written(
+        terms, least("exhaustion"), least("reinstatements"), least("surplus_lines"), price
+    )
 
 
 def _flow(treaty: Treaty) -> Flow:
@@ -158,7 +159,7 @@ def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
     """Like treaties that may overlap, and the steps with a check wherever unlike ones may."""
     plan, treaties = question.plan, question.treaties
     searched = {term.treaty for term in question.terms}
-    widest = on_model(question.model, plan, treaties, [*map(_widest, treaties)])
+    widest = on_model(question.model, plan, treaties, [*map(widest_of, treaties)])
     towers, steps = [], list(plan.steps)
     for tier in plan.tiers:
         merged = list(widest)
@@ -177,15 +178,3 @@ def _overlaps(question: Question) -> tuple[list[list[int]], list[Step]]:
             for step in tier.steps:
                 steps[step] = steps[step]._replace(check_years=True, check_claims=by_claim)
     return towers, steps
-
-
-def _widest(treaty: Treaty) -> Terms:
-    """A layer that holds all that the treaty could, at any terms."""
-    terms, top = treaty.engine_form(), getattr(treaty, "exhaustion", None)
-    if isinstance(treaty, Surplus):
-        end = ends(treaty.retention)[1] * (1 + ends(treaty.surplus_lines)[1])
-        return terms._replace(share=share_of(treaty).high, limit=end - terms.attachment)
-    highest = ends(getattr(treaty, "attachment", 0.0))[1] + ends(getattr(treaty, "limit", None))[1]
-    end = highest if top is None else ends(top)[1]
-    width = math.inf if end == math.inf else end - terms.attachment
-    return terms._replace(share=share_of(treaty).high, limit=width)

@@ -6,8 +6,9 @@
 use super::Search;
 use super::aim::Aim;
 use super::explore::least;
-use super::trials::{DROPPED, Place, Trials, distance, moved};
+use super::trials::{Axis, DROPPED, Dice, Misfit, Place, Trials, distance, moved};
 use crate::Result;
+use rayon::prelude::*;
 
 /// The model is trusted for so many steps from its centre.
 const REACH: f64 = 2.0;
@@ -59,10 +60,17 @@ pub fn descend(trials: &mut Trials, starts: Vec<(&Aim, usize)>, pace: Pace) -> R
         let mut models: Vec<_> =
             live.iter().zip(&seen).map(|(each, seen)| Model::fit(trials, each, seen)).collect();
         for _ in 0..2 {
-            let steps = live.iter().zip(&models).map(|(walker, model)| {
-                model.iter().map(|model| model.best(trials, walker.aim)).collect()
-            });
-            let steps = steps.collect();
+            let (axes, misfit) = (trials.axes, trials.misfit);
+            let each = live.iter().zip(&models).map(|(own, model)| (own.aim, model));
+            let each: Vec<_> = each.map(|own| (own, trials.dice.fork())).collect();
+            let step = |((aim, model), mut dice): ((&Aim, &Option<Model>), Dice)| {
+                model.iter().map(|model| model.best(axes, misfit, aim, &mut dice)).collect()
+            };
+            // Outside a pool this would start Rayon's own, which a forked process cannot use.
+            let steps = match rayon::current_thread_index() {
+                Some(_) => each.into_par_iter().map(step).collect(),
+                None => each.into_iter().map(step).collect(),
+            };
             let reached = trials.visit_each(steps)?;
             for (index, walker) in live.iter().enumerate() {
                 // A step that fails shows the model's error there, and is tried again without it.
@@ -158,14 +166,13 @@ impl Model {
         middle + each.map(|(([a, b], x), at)| (x - at) * (a + b * (x - at))).sum::<f64>()
     }
 
-    fn best(&self, trials: &mut Trials, aim: &Aim) -> Place {
-        let (axes, misfit) = (trials.axes, trials.misfit);
+    fn best(&self, axes: &[Axis], misfit: Option<Misfit>, aim: &Aim, dice: &mut Dice) -> Place {
         let score = |place: &[f64]| {
             let values = || axes.iter().zip(place).map(|(axis, &x)| axis.value(x));
             let clash = misfit.map_or(0.0, |misfit| misfit(&values().collect::<Vec<_>>()));
             aim.score_of(|figure| self.figure(figure, place), clash)
         };
-        least(score, self.centre.clone(), &self.bounds, &mut trials.dice)
+        least(score, self.centre.clone(), &self.bounds, dice)
     }
 
     /// The same, shifted a little past a trial, so that the next step is within the limits.

@@ -78,6 +78,12 @@ impl Dice {
         self.0.uniform(self.1)
     }
 
+    /// Another sequence, for work on another thread.
+    pub fn fork(&mut self) -> Self {
+        self.1 += 1;
+        Self(self.0.fork(self.1), 0)
+    }
+
     pub fn below(&mut self, count: usize) -> usize {
         (self.uniform() * count as f64) as usize
     }

@@ -105,7 +105,12 @@ impl Bands {
 impl Group {
     pub fn claims(&self) -> Claims<'_> {
         let sizes = self.sizes.iter().map(Vec::as_slice).collect();
-        Claims { lines: self.lines.clone(), starts: &self.starts, sizes, dates: self.dates.as_deref() }
+        Claims {
+            lines: self.lines.clone(),
+            starts: &self.starts,
+            sizes,
+            dates: self.dates.as_deref(),
+        }
     }
 
     fn picked(&self, years: &[usize]) -> Self {
