@@ -81,6 +81,8 @@ def fill(excel, book, sheets):
 @pytest.mark.parametrize("command", [each.name for each in COMMANDS])
 def test_each_command_writes_only_to_new_sheets(excel, book, press, command):
     treaties = {"Treaties": _TREATIES} if command in ("compare", "renewal", "stress") else {}
+    if command == "best_renewal":
+        treaties = {"Treaties": [_TREATIES[0], ["Any", "Z", "quota share", "0 to 1", 6e7]]}
     fill(excel, book, _MODEL | treaties)
     before = {sheet.name: sheet.rows() for sheet in excel.app.sheets()}
     message = press(command)

@@ -283,3 +283,11 @@ def test_a_long_search_shows_progress_and_stops_on_ctrl_c():
 def test_refusals(treaties, options, words):
     with pytest.raises(InputError, match=words):
         optimize_renewal(BOOK.model, treaties, **options)
+
+
+def test_the_chart_table_gives_each_programme_the_row_and_column_that_the_workbook_reads(free):
+    table, rows = free.frontier_chart, {x["alternative"]: x for x in free.alternatives.to_records()}
+    assert {"Quoted", "No treaty"} < {column.name for column in table.columns}
+    for place, column in enumerate(table.columns[2:]):
+        own, row = rows[column.name], table.rows[place]
+        assert (row[0], row[place + 2]) == (own["ceded_margin"], own["capital"])

@@ -31,6 +31,8 @@ class Plot:
     y_min: float | None = None
     labels: Sequence[Sequence[bool] | None] = ()
     """For each series, the points that show its name. None is a gap in a tower."""
+    points: Cells | None = None
+    """Rows of a name, an x and a y. Each is drawn as one more point, with its name beside it."""
 
 
 def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[int, float]) -> None:
@@ -66,6 +68,7 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
                 **looks[plot.kind],
             }
         )
+    points = _add_points(chart, plot) if plot.points else []
     low, high = plot.x_range
     chart.set_title({"name": _caption(plot.title), "name_font": {"size": 12}})
     x = {**_axis(plot.x_label, plot.formats[0]), "min": low, "max": high}
@@ -77,13 +80,32 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
     # The legend is left with the series that have no room for a name of their own.
     named = [index for index, each in enumerate(plot.labels) if each is None or any(each)]
     none = len(plot.series) in (1, len(named))
-    chart.set_legend({"position": "bottom", "none": none, "delete_series": named or None})
+    chart.set_legend({"position": "bottom", "none": none, "delete_series": named + points or None})
     chart.set_chartarea({"border": {"color": "#D0D0D0"}})
     # At the default font a character is 7 pixels wide, and a row 20 high.
     spanned = range(at.column, at.column + at.columns)
     width = sum(7 * widths.get(column, DEFAULT_WIDTH) + 5 for column in spanned)
     chart.set_size({"width": width - 4, "height": 20 * at.rows})
     sheet.insert_chart(at.row, at.column, chart, {"description": plot.title})
+
+
+def _add_points(chart: Any, plot: Plot) -> list[int]:
+    """Gives the positions of their series."""
+    assert plot.points
+    sheet, area = plot.points
+    colour = {"color": SERIES[len(plot.series) % len(SERIES)]}
+    for row in range(area.row, area.row + area.rows):
+        x, y = ([sheet, *(row, area.column + side) * 2] for side in (1, 2))
+        chart.add_series(
+            {
+                "name": [sheet, row, area.column],
+                "categories": x,
+                "values": y,
+                "marker": {"type": "circle", "size": 8, "fill": colour, "border": colour},
+                "data_labels": {"series_name": True, "position": "right", "font": {"size": 9}},
+            }
+        )
+    return [len(plot.series) + each for each in range(area.rows)]
 
 
 def plot_of(page: Page, drawing: Drawing) -> Plot:

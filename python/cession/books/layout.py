@@ -195,11 +195,16 @@ class Sheet:
         x_label: str = "",
         y_label: str = "",
         x_range: tuple[float | None, float | None] = (None, None),
+        points: Ref | None = None,
     ) -> None:
-        """A chart over so many columns and rows. `x` and `series` are columns with headers."""
+        """A chart over so many columns and rows. `x` and `series` are columns with headers.
+
+        `points` are rows of a name, an x and a y, to be marked on a scatter chart.
+        """
         cells = [(each.sheet, each.area) for each in series]
         forms = (self._book.format_of(x), self._book.format_of(series[0]))
         plot = Plot(title, kind, (x.sheet, x.body().area), cells, x_label, y_label, x_range, forms)
+        plot = replace(plot, points=(points.sheet, points.area) if points else None)
         at = Area(self.row, self.column, rows, columns)
         insert_chart(self._writer.workbook, self.worksheet, plot, at, self._widths)
         self.row += rows

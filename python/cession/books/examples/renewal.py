@@ -103,17 +103,25 @@ def _frontier(book: Book, sheet: Sheet, best: Ask) -> None:
     sheet.heading("The frontier: the least capital for each margin")
     frontier = best("frontier")
     columns = {name: _ALTERNATIVES.get(name, name) for name in frontier.names()}
-    sheet.array(
+    curve = sheet.array(
         frontier, _FORMATS | {name: _term_format(name) for name in frontier.names()[3:]}, columns
     )
+    sheet.heading("The programmes beside it")
+    # Each has a row and a column of this table. A chart would draw the blanks between as zeros.
+    drawn = book.keep(best("frontier_chart"), sheet.name)
+    rows = [
+        [drawn.cell(0, column), drawn.cell(column - 1, 0), drawn.cell(column - 1, column)]
+        for column in range(2, drawn.area.columns)
+    ]
+    points = sheet.table([["Programme", "Ceded margin", "Capital"], *rows], {1: _FINE, 2: WHOLE})
     sheet.row += 1
-    points = book.keep(best("frontier_chart"), sheet.name)
     sheet.chart(
-        "Capital against ceded margin: lower and further left is better",
-        points.column(0),
-        *map(points.column, range(1, points.area.columns)),
+        "The frontier and the programmes: lower and further left is better",
+        curve.column("Ceded margin"),
+        curve.column("Capital"),
+        points=points.body(),
         columns=10,
-        rows=20,
+        rows=32,
         kind="scatter",
         x_label="Ceded margin",
         y_label="Capital",

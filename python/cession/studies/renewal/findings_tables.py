@@ -113,7 +113,8 @@ def chart_table(findings: Findings) -> Table:
     """Capital by ceded margin, for the frontier and for each programme, at round terms."""
     hidden = {findings.best.name} - {findings.asked.name}
     scores = [score for score in findings.scores if score.name not in hidden]
-    columns = [Output(f"capital_{place}", x.name) for place, x in enumerate(scores, 1)]
+    taken = (_MARGIN.name, "frontier")
+    columns = [Output(x.name + " (alternative)" * (x.name in taken), x.name) for x in scores]
     blank: list[Value] = [None] * len(scores)
     figures = (point.figures for _, point in findings.frontier if point.figures)
     rows = [

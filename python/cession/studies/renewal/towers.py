@@ -32,7 +32,7 @@ def towers_of(scores: Sequence[Score]) -> list[Tower]:
     for score in scores:
         cessions = score.account.cessions
         for index, terms in enumerate(cessions.terms):
-            if terms.basis != "quota" and terms.share and terms.limit:
+            if not terms.proportional and terms.share and terms.limit:
                 plan = cessions.layout
                 lines = ", ".join(plan.source_names[each] for each in plan.sources[index])
                 title = f"{lines}: {'each loss' if terms.basis == 'claim' else 'in the year'}"
