@@ -59,6 +59,8 @@ nav:
       - Exact answers: exact.md
       - Parameter risk: parameter-risk.md
       - A renewal's figures: renewal.md
+      - What to ask for: best-renewal.md
+      - Price curves: price-curves.md
       - "How sure is the advice?": stress.md
       - Rating from a submission: rating.md
       - The least total capital (Zhang): capital.md
