@@ -114,5 +114,6 @@ def cached_cell() -> None:
 
 if __name__ == "__main__":
     print(machine())
+    print("Target: half the times of version 0.1.0, which docs/benchmarks.md gives.")
     large_range()
     cached_cell()
