@@ -8,14 +8,15 @@ import os
 import statistics
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from itertools import count
 
-from timing import compare, machine, seconds, target
+from timing import compare, machine, target
 
 import cession as c
 
-YEARS, ROUNDS = 500_000, 15
+YEARS, ROUNDS = 500_000, 31
 SEEDS = count(1)
 LINES = [
     c.Line("Fire", c.Compound(c.Poisson(4), c.Lognormal(2, 1))),
@@ -30,8 +31,9 @@ PLAIN = [
 ]
 
 
-def simulation(years=YEARS):
-    return c.Simulation(years, seed=next(SEEDS))
+def simulation():
+    # The default sampling leans toward the tail, at a cost that is not that of the terms.
+    return c.Simulation(YEARS, next(SEEDS), "sobol")
 
 
 def stats(treaties=PLAIN, lines=LINES):
@@ -61,7 +63,9 @@ def with_clauses():
 
 def serve():
     for name in sys.stdin:
-        print(seconds(JOBS[name.strip()]), flush=True)
+        start = time.process_time()
+        JOBS[name.strip()]()
+        print(time.process_time() - start, flush=True)
 
 
 def against(folder):
@@ -75,7 +79,7 @@ def against(folder):
         print(name, file=process.stdin, flush=True)
         return float(process.stdout.readline())
 
-    print("Beside the earlier version")
+    print("Processor time, beside the earlier version")
     with start() as now, start(PYTHONPATH=folder) as before:
         for name in JOBS:
             times = [(ask(now, name), ask(before, name)) for _ in range(ROUNDS + 1)][1:]
