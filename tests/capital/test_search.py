@@ -9,6 +9,8 @@ from scipy.optimize import linprog
 
 import cession
 from cession import Line, MeanSD, Model, Sample, Search, TVaR, VaR, Wang
+from cession.papers import zhang
+from cession.studies.capital import profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::cession.CessionWarning")
 
@@ -194,3 +196,34 @@ def test_a_stop_loss_under_a_distortion_is_searched_to_the_end(measure, limit):
     for retention in np.r_[near, np.quantile(columns[2], np.linspace(0, 1, 11))]:
         ceded = np.clip(columns[2] - retention, 0, limit)
         assert best.total <= brute(columns, weights, (measure, measure), ceded) * (1 + 1e-11)
+
+
+@pytest.mark.parametrize(
+    ("excess", "last", "most_trials"),
+    [
+        (lambda x: x * x - 0.3, 0.3**0.5, 20),
+        (lambda x: max(x - 0.7, 0), 0.7, 82),
+        (lambda x: max(1e6 * (x - 0.9), -1e-12), 0.9, 82),
+        (lambda x: min(1e6 * (x - 0.1), 1), 0.1, 82),
+    ],
+    ids=["smooth", "flat at zero", "a wall", "a step"],
+)
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_crossing_is_found_from_the_inside(excess, last, most_trials, way):
+    """Halving takes 20 trials. At worst this takes the two ends, and four for each halving."""
+    trials = []
+    found = way * profile.crossing(lambda x: trials.append(x) or excess(way * x), 0.0, way)
+    assert last - 2**-20 <= found <= last + 1e-15
+    assert len(trials) <= most_trials
+
+
+@pytest.mark.parametrize("measure", [TVaR(0.99), VaR(0.99), Wang(1)], ids=str)
+@pytest.mark.parametrize("count", [4096, 20_001])
+def test_an_error_from_the_tails_alone_is_that_from_every_scenario(measure, count):
+    run = cession.Simulation(count)
+    best = cession.optimize_quota_share(zhang.model(0.1, 0.9), measure, simulation=run)
+    shared, years = best.sharing, best.sharing.scenarios
+    ceded = best.share * shared.subject
+    losses = shared.retained + (shared.subject - ceded), shared.reinsurer + ceded
+    influence = sum(years.influence(measure, each) for each in losses)
+    assert best.total_se == pytest.approx(years.mean(influence)[1], rel=1e-6)

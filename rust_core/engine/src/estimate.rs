@@ -4,6 +4,9 @@ use crate::simd::sums;
 use crate::tail::{total_weight, weight_at};
 use rayon::prelude::*;
 
+/// A batch of this many scenarios is quicker to add up whole than to pick from.
+const LONG_BATCH: usize = 256;
+
 /// The weighted mean and its standard error, where each run of `batch` values is independent.
 pub fn mean(values: &[f64], weights: Option<&[f64]>, batch: usize) -> (f64, f64) {
     let [total, sum] = sums(values, weights, |value, weight| [weight, weight * value]);
@@ -64,6 +67,23 @@ impl Batches {
             weights.as_deref().map_or(count as f64, |w| sums(w, None, |w, _| [w * w])[0]);
         let total = total_weight(count, weights.as_deref());
         Self { size, count, weights, squared_weights, total }
+    }
+
+    /// The terms for `error`, from values and weights at scenarios that are in rising order.
+    pub fn terms(&self, scenarios: &[u32], values: &[f64], weights: &[f64]) -> Vec<(u32, f64)> {
+        if self.size < LONG_BATCH {
+            let rows = scenarios.iter().zip(values).zip(weights).filter(|row| *row.0.1 != 0.0);
+            return rows.map(|((&at, value), weight)| (at, value * weight)).collect();
+        }
+        let (mut terms, mut start) = (Vec::new(), 0);
+        while let Some(&first) = scenarios.get(start) {
+            let next = (first as usize / self.size + 1) * self.size;
+            let rows = start..start + scenarios[start..].partition_point(|&x| (x as usize) < next);
+            start = rows.end;
+            let [sum] = sums(&values[rows.clone()], Some(&weights[rows]), |x, weight| [x * weight]);
+            terms.push((first, sum));
+        }
+        terms
     }
 
     /// `terms` are (scenario, weight times value); a scenario may appear more than once.

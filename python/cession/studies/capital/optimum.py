@@ -5,7 +5,7 @@ Only the term and the assets are worked out at once. A cell waits for no more th
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -136,13 +136,11 @@ class Optimum(Result):
     def _near(self, end: float) -> float:
         most = self.total + self.tolerance * abs(self.total) + self._rounding
         between = (t for t in (*self.terms, end) if (t - self.term) * (end - self.term) > 0)
+        excess = cache(lambda term: self.sharing.totals([term])[0] - most)
         inside = self.term
         for term in sorted(between, reverse=end < self.term):
-            if self.sharing.totals([term])[0] > most:
-                rounds = 0 if self.on_grid else 20
-                return profile.boundary(
-                    lambda each: self.sharing.totals([each])[0] <= most, inside, term, rounds
-                )
+            if excess(term) > 0:
+                return inside if self.on_grid else profile.crossing(excess, inside, term)
             inside = term
         return inside
 

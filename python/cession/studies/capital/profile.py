@@ -16,6 +16,30 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, roun
     return inside
 
 
+def crossing(excess: Callable[[float], float], inside: float, outside: float) -> float:
+    """As `boundary` after 20 rounds, for where `excess` is at most 0. It needs fewer trials."""
+    below, above, least = excess(inside), excess(outside), abs(outside - inside) / 2**20
+    widths = [math.inf] * 3
+    while (width := abs(outside - inside)) > least:
+        part = below / (below - above) if 2 * width <= widths[-3] and below < above else 0.5
+        # A trial that is just past the crossing closes the range from the far side.
+        edge = least / width / 2
+        trial = inside + min(max(part, edge), 1 - edge) * (outside - inside)
+        if trial in (inside, outside):
+            break
+        if (found := excess(trial)) <= 0:
+            inside, below, above = trial, found, above * _damping(found, below)
+        else:
+            outside, above, below = trial, found, below * _damping(found, above)
+        widths.append(width)
+    return inside
+
+
+def _damping(now: float, before: float) -> float:
+    """Anderson and Björck's factor, which keeps a chord from creeping up from one side."""
+    return 1 - now / before if abs(now) < abs(before) else 0.5
+
+
 def term_error(
     behind: Callable[[float], tuple[float, float]], best: float, span: tuple[float, float]
 ) -> float:

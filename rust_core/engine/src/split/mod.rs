@@ -154,14 +154,16 @@ impl Split {
 
     /// The standard error of a sum over terms of each party's assets times its coefficient.
     pub fn error(&self, parts: &[(f64, [f64; 2])]) -> f64 {
-        let mut terms = Vec::new();
-        for &(term, coefficients) in parts {
-            for (side, by) in self.sides.0.iter().zip(coefficients).filter(|(_, by)| *by != 0.0) {
-                terms.extend(
-                    side.influence(term, &self.batches).map(|(at, value)| (at, by * value)),
-                );
+        let of_party = |party: usize| {
+            let mut terms = Vec::new();
+            for (term, by) in parts.iter().map(|x| (x.0, x.1[party])).filter(|x| x.1 != 0.0) {
+                let own = self.sides.0[party].influence(term, &self.batches);
+                terms.extend(own.into_iter().map(|(at, value)| (at, by * value)));
             }
-        }
+            terms
+        };
+        let (mut terms, others) = rayon::join(|| of_party(0), || of_party(1));
+        terms.extend(others);
         self.batches.error(terms)
     }
 

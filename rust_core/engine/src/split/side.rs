@@ -3,6 +3,7 @@
 use super::family::{Holding, Span};
 use super::rows::{Rows, Sieve, View};
 use super::support::{Line, Support};
+use crate::distribution::map;
 use crate::estimate::Batches;
 use crate::measure::{DENSITY_WINDOW, Measure};
 use crate::simd::{sums, vectorized};
@@ -178,15 +179,15 @@ impl Side {
         self.rows.subject.iter().filter_map(move |&loss| self.party.holding.family.kink(loss, span))
     }
 
-    /// Each scenario's weight times its influence on the measure, where that is not zero.
+    /// The scenarios' weights times their influence on the measure, as terms for `batches`.
     /// Nothing may have been folded.
-    pub fn influence(&self, term: f64, batches: &Batches) -> impl Iterator<Item = (u32, f64)> {
+    pub fn influence(&self, term: f64, batches: &Batches) -> Vec<(u32, f64)> {
+        let terms = |values: &[f64]| batches.terms(&self.rows.scenario, values, &self.rows.weights);
         let mut values = self.losses(term);
         if let Some((tail, _)) = self.tail() {
-            let error = |threshold| {
-                let rows = values.iter().zip(&self.rows.scenario).zip(&self.rows.weights);
-                let above = rows.filter(|((value, _), _)| **value > threshold);
-                batches.error(above.map(|((_, &at), &weight)| (at, weight)).collect())
+            let error = |threshold: f64| {
+                batches
+                    .error(terms(&Vec::from_iter(values.iter().map(|&x| f64::from(x > threshold)))))
             };
             let of = self.party.measure.tail_influence(
                 tail,
@@ -195,12 +196,11 @@ impl Side {
                 self.weights(),
                 error,
             );
-            values.iter_mut().for_each(|value| *value = of.at(*value));
+            map(&mut values, move |value| of.at(value));
         } else {
             self.party.measure.influence(&self.losses(term), self.weights(), 1, &mut values);
         }
-        let rows = values.into_iter().zip(&self.rows.weights).zip(&self.rows.scenario);
-        rows.filter(|((value, _), _)| *value != 0.0).map(|((value, w), &at)| (at, value * w))
+        terms(&values)
     }
 
     /// The number of equally weighted scenarios that the tail is worth.
