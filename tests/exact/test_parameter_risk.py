@@ -21,6 +21,7 @@ from cession import (
     Uncertainty,
 )
 from cession.model.simulate import simulate
+from cession.model.stresses import size_times
 from cession.sheet import FIT_CLAIMS, TREATY_STATS
 from cession.valuation import years
 
@@ -236,6 +237,7 @@ def test_a_fits_row_carries_its_errors_to_the_lines_table(name):
 def test_a_factor_on_losses_scales_the_error_of_a_scale():
     line = Line("A", c.Gamma(2, 5), loss_factor=10, uncertainty=Uncertainty(errors={"scale": 1}))
     assert replace(line, name="B").uncertainty.errors == (("scale", 10),)
+    assert size_times(Model([line]), 2).model.lines[0].uncertainty.errors == (("scale", 20),)
 
 
 def test_an_uncertain_alpha_can_make_the_mean_infinite():

@@ -42,7 +42,7 @@ def frequency_times(model: Model, factor: float) -> Stressed:
 
 def size_times(model: Model, factor: float) -> Stressed:
     """Every claim, event and annual total, times `factor`."""
-    return _with_losses(model, lambda loss: with_losses_times(loss, factor))
+    return _with_losses(model, lambda loss: with_losses_times(loss, factor), factor)
 
 
 def tail_times(model: Model, power: float) -> Stressed:
@@ -50,13 +50,15 @@ def tail_times(model: Model, power: float) -> Stressed:
     return _with_losses(model, lambda loss: _stretched(loss, power))
 
 
-def _with_losses(model: Model, change: Callable[[Loss], Loss]) -> Stressed:
+def _with_losses(model: Model, change: Callable[[Loss], Loss], size: float = 1.0) -> Stressed:
     lines, changed = list(model.lines), []
     for index, line in enumerate(lines):
         if line.role != "reinsurer" and (loss := change(line.loss)) is not line.loss:
             # The line was checked as it was made, and its factors are already in its loss.
             lines[index] = copy(line)
             object.__setattr__(lines[index], "loss", loss)
+            if line.uncertainty:
+                object.__setattr__(lines[index], "uncertainty", line.uncertainty.times(size))
             changed.append(line.name)
     return Stressed(Model(lines, model.dependence, model.weights), tuple(changed))
 
