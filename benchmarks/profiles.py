@@ -4,7 +4,9 @@ Run as `python benchmarks/profiles.py`. Each contender draws every claim, and gi
 gross loss and both cessions. The exposure curves give the exact means.
 """
 
+import statistics
 import time
+import timeit
 from collections.abc import Callable
 from functools import partial
 
@@ -72,10 +74,8 @@ def exact(profile: c.Profile) -> list[float]:
 
 
 def processor_seconds(job: Callable[[], object]) -> float:
-    """The time of one call, summed over the cores."""
-    start = time.process_time()
-    job()
-    return time.process_time() - start
+    """The median time of three calls, summed over the cores."""
+    return statistics.median(timeit.repeat(job, timer=time.process_time, repeat=3, number=1))
 
 
 def main() -> None:
