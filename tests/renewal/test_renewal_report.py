@@ -173,3 +173,21 @@ def test_a_book_with_a_public_event_table_agrees_with_eight_million_years_in_num
     for row in rows:
         for name, value, error in zip(names, known[row["alternative"]], errors, strict=True):
             assert row[name] == pytest.approx(value, abs=3 * np.hypot(error, row[f"{name}_se"]))
+
+
+@pytest.mark.parametrize("name_length", [1, 60])
+@pytest.mark.parametrize("count", [1, 3, 7])
+def test_the_board_of_any_small_renewal_prints_on_two_pages(count, name_length, tmp_path):
+    fire = {"line": "Fire", "distribution": "pareto", "alpha": 3, "minimum": 1, "frequency": 4}
+    quotes = [
+        {
+            "layer": f"5 xs {2 + n}",
+            "premium": 1 / (1 + n),
+            "alternative": "ABCDEFG"[n] * name_length,
+        }
+        for n in range(count)
+    ]
+    inputs, options = Inputs([fire | {"premium": 9}], treaties=quotes), {"scenarios": 4096}
+    path = tmp_path / "board.xlsx"
+    write_report(path, "renewal", inputs, options, jobs.run("renewal", inputs, **options))
+    assert len(openpyxl.load_workbook(path)["Board"].row_breaks.brk) == 1

@@ -6,6 +6,7 @@ from dataclasses import replace
 from cession.books import styles
 from cession.books.flow import Flow
 from cession.books.page import Area, Block, Drawing, Page, Style
+from cession.books.xlsx import paper_rows
 from cession.studies.display import Output, Table, Value, places
 from cession.studies.renewal import Renewal, RenewalOptimum
 from cession.studies.renewal.optimum import as_renewal
@@ -15,8 +16,8 @@ from cession.valuation import wording
 from cession.valuation.alternatives import NO_TREATY
 
 _WIDTHS = (22, *[12] * 8)
-_PAGE_ROWS = 62
-"""The rows that fit on A4 at that width, less a margin for headers that wrap."""
+_PAGE_ROWS = paper_rows(_WIDTHS) - 2
+"""The rows that fit on A4 at that width, less two for a header that wraps to three lines."""
 _CHART_ROWS = (10, 23)
 _MOST_ALTERNATIVES = 8
 _PERIODS = (2, 10, 25, 50, 100, 200)

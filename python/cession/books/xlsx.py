@@ -160,9 +160,15 @@ def write_pages(path: Path, pages: Iterable[Page], title: str) -> None:
             writer.draw(page)
 
 
+def paper_rows(widths: Iterable[float]) -> int:
+    """The rows of one line that a printed page holds, once columns this wide are scaled to fit."""
+    return int(_PAPER_ROWS * max(1, sum(widths) / _PAPER_WIDTH))
+
+
 def _breaks(page: Page, heights: dict[tuple[str, int], int]) -> Iterator[int]:
     """The rows that start a printed page, so that no chart is cut in two."""
-    room = int(_PAPER_ROWS * max(1, sum(page.widths.values()) / _PAPER_WIDTH))
+    last = page.printed.column + page.printed.columns if page.printed else COLUMNS
+    room = paper_rows(width for column, width in page.widths.items() if column < last)
     start = 0
     yield from page.breaks
     for at in (drawing.at for drawing in page.drawings):
