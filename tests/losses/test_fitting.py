@@ -122,3 +122,19 @@ def test_an_infinite_mean_is_said_and_not_printed():
 def test_bad_input_is_refused(claims, options, cause):
     with pytest.raises(c.InputError, match=cause):
         c.fit_claims(claims, **options)
+
+
+@pytest.mark.parametrize(
+    ("law", "start", "stated", "doubted"),
+    [
+        (stats.pareto(1.5, scale=5), 5, 0, True),
+        (stats.lognorm(1), 2, 0, True),
+        (stats.lognorm(1), 2, 2, False),
+        (stats.lognorm(1), 0, 0, False),
+        (stats.lognorm(0.1), 0, 0, False),
+        (stats.expon(), 0, 0, False),
+    ],
+)
+def test_a_threshold_that_is_not_stated_is_noticed(law, start, stated, doubted):
+    fit = c.fit_claims(draw(law, 200, start), stated, distributions="lognormal")
+    assert any("No threshold is given" in each for each in fit.warnings) == doubted

@@ -361,6 +361,11 @@ def _data_warnings(seen: Observed, years: float | None) -> list[str]:
         notes.append(
             f"{tied:,} claims equal the threshold. If they are rounded, lower it by half the step."
         )
+    if count >= _FEW_CLAIMS and _starts_abruptly(seen):
+        notes.append(
+            f"No threshold is given, but the claims crowd just above {show(seen.amounts.min())}. "
+            "If smaller ones are not listed, give the threshold, or the fits will be distorted."
+        )
     if count < _FEW_CLAIMS:
         notes.append(f"With only {count} claims, the ranking and the tail are very uncertain.")
     if years is None:
@@ -369,6 +374,14 @@ def _data_warnings(seen: Observed, years: float | None) -> list[str]:
             "one, the Lines table takes the distribution as that of a whole year's loss."
         )
     return notes
+
+
+def _starts_abruptly(seen: Observed) -> bool:
+    """Claims that are said to start from 0 are densest at their least, which is far above it."""
+    if seen.threshold or np.any(seen.at_floors[0]):
+        return False
+    least, quartile, median = np.quantile(seen.amounts, [0, 0.25, 0.5])
+    return bool(quartile - least < min(least, median - quartile))
 
 
 def _remarks(fit: Fit) -> list[str]:
