@@ -194,7 +194,7 @@ def test_text_that_looks_like_a_formula_stays_text(model):
 
 def test_a_relative_path_starts_from_the_workbooks_folder(model, tmp_path):
     formula = '=OPT_QS(A1:C4;;0.95;"total";;"Schäden.csv")'
-    assert "was not found" in result(model, formula)[1]
+    assert "this workbook is unsaved" in result(model, formula)[1]
     text = "\n".join(",".join(map(str, row)) for row in DATA)
     (tmp_path / "Schäden.csv").write_text(text, encoding="utf-8")
     model.save(tmp_path / "model.ods", "calc8")

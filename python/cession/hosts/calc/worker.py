@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -10,7 +11,7 @@ from cession.books.page import Page
 from cession.errors import InputError
 from cession.hosts import calls
 from cession.hosts.calc.office import wire
-from cession.hosts.folders import NOWHERE, forget_relative_imports, working_in
+from cession.hosts.folders import NOWHERE, forget_relative_imports, reworded, working_in
 from cession.tables.cells import CellError, Grid
 from cession.tables.shown import fill_merged, show_percentages, small_amounts
 
@@ -80,6 +81,8 @@ def _call(
 ) -> dict[str, Any]:
     with working_in(str(Path(file).parent) if file else ""):
         outcome = calls.call(function, [rows and _grid(rows) for rows in arguments], names)
+    if outcome.error:
+        outcome = replace(outcome, reason=reworded(outcome.reason))
     return {"rows": outcome.rows, "error": outcome.error, "note": outcome.note}
 
 
@@ -90,7 +93,7 @@ def _perform(name: str, host: CalcHost) -> dict[str, Any]:
     try:
         return {"done": True, "text": perform(name, host)}
     except BaseException as error:
-        return {"done": False, "text": calls.explain(error)}
+        return {"done": False, "text": reworded(calls.explain(error))}
 
 
 def _grid(rows: list[list[Any]]) -> Grid:
