@@ -46,6 +46,7 @@ def test_loss_ratios_are_not_taken_as_amounts(loss, layer):
 
 def test_a_layer_in_millions_on_losses_in_units_is_doubted():
     assert "not percentages, thousands or millions" in said(attachment=10, limit=20)
+    assert "loss_factor" in said(attachment=10, limit=20)
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,8 @@ def print_result(result: Result) -> None:
     say(summary, "bold")
     if len(figures) > 1:
         say()
-        _grid(figures, [True, False, False])
+        shown = 3 if any(error for *_, error in figures[1:]) else 2
+        _grid([row[:shown] for row in figures], [True, False, False][:shown])
     others = list(result.CURVES)
     for name, table in tables.items():
         if isinstance(table, Table) and len(table.rows) > _MOST_ROWS:

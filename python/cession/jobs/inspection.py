@@ -21,8 +21,15 @@ def inspect(job: Job) -> Inspection:
             # What was made of the columns is most wanted when the table is refused.
             if not readings:
                 raise
-            for name in job.settings.unread():
-                job.settings.read(name, str)  # it might have had an effect, further on
+            _excuse_settings(job)
             warn(f"A run would stop here. {error}")
             return Inspection(problem=str(error))
+    if job.inputs.lines is not None:
+        _excuse_settings(job)
     return Inspection()
+
+
+def _excuse_settings(job: Job) -> None:
+    """Give no warning of settings that a run would read further on."""
+    for name in job.settings.unread():
+        job.settings.read(name, str)

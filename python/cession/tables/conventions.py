@@ -92,7 +92,8 @@ def _check_against_losses(treaty: Treaty, amounts: dict[str, float], lines: list
         )
     warn(
         f"The attachment of '{treaty.name}' {told}. Its terms are taken as amounts in the unit of "
-        "the losses. Check that they are not percentages, thousands or millions."
+        "the losses. Check that they are not percentages, thousands or millions. "
+        "The line's loss_factor converts its losses to another unit."
     )
     return True
 

@@ -189,7 +189,11 @@ def _note_unused(data: object) -> None:
 def _request(name: str, row: Row, inputs: Inputs, shared: object) -> Request:
     source = row.read("file", partial(line_file, inputs)) if "file" in row else shared
     if source is None:
-        raise InputError(f"the line {name} comes from data, but there is no Data table or file")
+        raise InputError(
+            f"the line {name} comes from data, but there is no Data table or file. Name one in the "
+            "column file. A formula sees a Data sheet only if you pass its range as the "
+            "argument data"
+        )
 
     def years(cell: Cell) -> int:
         return checks.whole("years", row.to_number(cell), least=1, most=limits.SCENARIOS)

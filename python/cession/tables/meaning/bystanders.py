@@ -78,10 +78,12 @@ def mind_scenarios(table: DataTable, losses: Sequence[int]) -> None:
         table.warn(
             f"{table.name(at)} is read as a loss where it is positive, and a gain where not."
         )
+    dated = any(clue.role == "date" for clue in table.clues.values())
+    remedy = "give the setting years" if dated else "they need a year or a rate column"
     for name in claims[:1]:
         table.warn(
             f"each row is read as a year's losses, although there is a column {name}. "
-            "If the rows are claims or events, they need a year or a rate column."
+            f"If the rows are claims or events, {remedy}."
         )
 
 
