@@ -22,6 +22,7 @@ from cession.model.scenarios import Scenarios
 from cession.model.simulate import simulate
 from cession.tables import Inputs, Settings, with_data_option
 from cession.valuation.alternatives import Programmes, by_alternative, has_ranges
+from cession.valuation.assets import Standards
 from cession.valuation.buyer import buyer_of
 from cession.valuation.cessions import Cessions, cede, reach
 
@@ -77,7 +78,9 @@ def _draw(inputs: Inputs, for_sheet: bool, overrides: Mapping[str, object]) -> Y
         _check_fits(simulation.scenarios or 0, len(model.lines))
     if simulation.scenarios is None and _draws_all(job):
         simulation = replace(simulation, scenarios=DEFAULT_YEARS)
-    scenarios = simulate(model, simulation, keep=reach(model, *programmes.values()))
+    # Only auto aims at the level. Under any other sampling, it makes these the years of a study.
+    level = None if simulation.sampling == "auto" else Standards(*job.measures).level()
+    scenarios = simulate(model, simulation, level=level, keep=reach(model, *programmes.values()))
     columns = list(zip(model.names, scenarios.annual, strict=True))
     ceded, accounts = _under_treaties(job, scenarios, programmes)
     weights = scenarios.weights
