@@ -191,3 +191,11 @@ def test_the_board_of_any_small_renewal_prints_on_two_pages(count, name_length, 
     path = tmp_path / "board.xlsx"
     write_report(path, "renewal", inputs, options, jobs.run("renewal", inputs, **options))
     assert len(openpyxl.load_workbook(path)["Board"].row_breaks.brk) == 1
+
+
+def test_scenarios_whose_last_digit_is_a_tie_are_still_known_for_ours(tmp_path):
+    # The first is 0.60214996337890625 exactly, which is halfway between two shortest forms.
+    inputs = Inputs([{"line": "Fire", "distribution": "data"}], data={"Fire": [157850 / 2**18, 5]})
+    for _ in range(2):
+        write_scenarios(tmp_path / "years.csv", inputs)
+    assert "0.602149963378906" in (tmp_path / "years.csv").read_text("utf-8-sig")

@@ -18,6 +18,7 @@ AUTHOR = "Cession"
 CEDED_TO = "ceded to "
 _WRITERS_VERSION = "12.0000"
 _MOST_BYTES = 1 << 20
+_SPREADSHEET_DIGITS = 15
 
 
 def is_own_workbook(path: Path, *sheets: str) -> bool:
@@ -84,6 +85,10 @@ def _own_rows(path: Path) -> Iterator[list[str]]:
 def _in_full(text: str) -> bool:
     """A spreadsheet writes 5 for our 5.0, and cuts a number to 15 digits."""
     try:
-        return repr(float(text)) == text
+        ours, _, power = repr(float(text)).partition("e")
     except ValueError:
         return False
+    digits, _, their_power = text.partition("e")
+    # Where two last digits are equally near, the engine takes the higher and Python the even one.
+    tied = len(digits) == len(ours) > _SPREADSHEET_DIGITS and digits[:-1] == ours[:-1]
+    return power == their_power and (digits == ours or tied)
