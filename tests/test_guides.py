@@ -15,7 +15,9 @@ GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
 
 
 def commands(page):
-    return re.findall(r"^(?:cession|python run\.py) (?!test)(.*)$", page.read_text("utf-8"), re.M)
+    """Those on a line of their own, and the README's for its two jobs."""
+    found = re.findall(r"^cession (.*)$|\| `python run\.py (.*?)`", page.read_text("utf-8"), re.M)
+    return ["".join(each) for each in found]
 
 
 def add_the_rows_to_search(path):
@@ -35,7 +37,8 @@ def add_the_rows_to_search(path):
     "page", [*filter(commands, [ROOT / "README.md", *GUIDES])], ids=lambda page: page.name
 )
 def test_the_commands_run_in_order(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for folder in ("examples", "workbooks"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     for command in commands(page):
         if command == "best-renewal mine.xlsx":
