@@ -101,10 +101,12 @@ class TreatyStats(Result):
 
     def summary(self) -> str:
         if not self._prices.treaties:
-            return f"With no treaty, the expected loss is {_amount(self.gross)} a year."
+            return (
+                f"With no treaty, the expected loss is {_amount(self.gross, self.gross_se)} a year."
+            )
+        ceded, deposit = _amount(self.ceded, self.ceded_se), _amount(self.deposit, self.deposit_se)
         return (
-            f"The treaties' expected loss is {_amount(self.ceded)} a year, and their fair deposit "
-            f"is {_amount(self.deposit)}."
+            f"The treaties' expected loss is {ceded} a year, and their fair deposit is {deposit}."
         )
 
     def charts(self) -> tuple[Chart, ...]:
@@ -207,5 +209,5 @@ def _checked_periods(given: Iterable[float] | None) -> tuple[float, ...]:
     return tuple(sorted(found))
 
 
-def _amount(value: float) -> str:
-    return show(value) if math.isfinite(value) else "infinite"
+def _amount(value: float, error: float | None) -> str:
+    return show(value, error=error) if math.isfinite(value) else "infinite"
