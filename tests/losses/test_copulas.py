@@ -42,7 +42,8 @@ COPULAS = [
     (c.SurvivalClayton(2), lambda q: (2 * q**-2 - 1) ** -0.5),
     (c.SurvivalClayton(60), lambda q: (2 * q**-60 - 1) ** (-1 / 60)),
 ]
-each_copula = pytest.mark.parametrize(("copula", "both"), COPULAS, ids=lambda x: repr(x)[:70])
+NAMES = [repr(copula)[:70] for copula, _ in COPULAS]
+each_copula = pytest.mark.parametrize(("copula", "both"), COPULAS, ids=NAMES)
 
 
 def assert_count(hits, chance):
