@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 from scipy.stats import norm
@@ -121,6 +121,15 @@ def test_a_renewal_prices_layers_on_that_curve_and_quotes_keep_theirs():
     assert found.charts()[-1].table == "price_curves"
 
 
+def test_a_row_with_the_terms_of_a_quoted_layer_takes_its_quote_at_any_share():
+    model = Model([Line("Loss", Sample(TEN_YEARS))])
+    quoted = [StopLoss(a, limit, rate_on_line=rate, name=str(a)) for a, limit, rate in TOWER]
+    found = renewal(model, {"Old": quoted, "Same": StopLoss(20, 30, share=0.4)})
+    (row,) = (each for each in found.treaties.to_records() if each["alternative"] == "Same")
+    assert row["deposit"] == pytest.approx(0.4 * 30 * 0.1020, rel=1e-12)
+    assert "as for '20'" in row.values()
+
+
 @pytest.mark.parametrize(
     ("family", "parameter", "high", "low"),
     [
@@ -222,6 +231,9 @@ def asked(treaties, **options):
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.lists(st.integers(2, 80), min_size=3, max_size=5, unique=True), st.integers(0, 2))
 def test_splitting_a_layer_makes_no_money(edges, count):
+    # A quoted layer keeps its quote, which need not lie on the curve.
+    assume(not any({x.attachment, x.attachment + x.limit} <= set(edges) for x in QUOTED))
+
     def premium(cuts):
         terms = {"reinstatements": count, "reinstatement_rates": 1 if count else ()}
         tower = [

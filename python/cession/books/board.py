@@ -15,7 +15,7 @@ from cession.studies.renewal.towers import Tower, towers_of
 from cession.valuation import wording
 from cession.valuation.alternatives import NO_TREATY
 
-_WIDTHS = (22, *[12] * 8)
+_WIDTHS = (30, *[11] * 8)
 _PAGE_ROWS = paper_rows(_WIDTHS) - 2
 """The rows that fit on A4 at that width, less two for a header that wraps to three lines."""
 _CHART_ROWS = (10, 23)

@@ -10,7 +10,8 @@ from cession.books.page import Page
 from cession.jobs.questions import studies_by_question
 from cession.model.distributions import FORMS
 from cession.studies.display import Output, Table
-from cession.tables import LINE_COLUMNS, MODEL_SETTINGS, TREATY_COLUMNS, Setting
+from cession.tables import MODEL_SETTINGS, Setting
+from cession.tables.catalogue import LINE_GROUPS, SETTING_GROUPS, TREATY_GROUPS, Groups
 from cession.tables.forms import PARAMETERS
 from cession.tables.inputs import PREMIUMS, PROFILE
 from cession.tables.submission.history import CLAIMS, YEARS
@@ -18,29 +19,6 @@ from cession.tables.submission.profile import LAYOUT
 
 _Pairs = Sequence[tuple[str, str]]
 
-_LINES = {
-    "Whose loss it is": "line role party",
-    "Its distribution": "distribution threshold shift cap",
-    "The count of claims": "frequency frequency_variance",
-    "Premium and expenses": "premium expenses expense_ratio",
-    "Trend, currency or a stress": "loss_factor frequency_factor",
-    "Your own data": "file column select columns years data_kind",
-    "For a surplus or an index clause": "sum_insured payment_pattern inflation",
-}
-_TREATIES = {
-    "What it covers": "treaty line type share inuring reinsurer alternative",
-    "A layer": "layer attachment limit exhaustion franchise stated_as",
-    "Terms on the year": (
-        "aggregate_deductible aggregate_limit reinstatements reinstatement_rates "
-        "reinstatement_basis"
-    ),
-    "Its price": "premium rate_on_line rate loading brokerage",
-    "A surplus, and limits on a share": "retention surplus_lines risk_limit event_limit",
-    "Commission": "commission sliding_commission profit_commission expense_allowance",
-    "A corridor or a cap": "corridor_start corridor_end corridor_share loss_ratio_cap",
-    "Swing rating and bonus": "swing_loading swing_minimum swing_maximum no_claims_bonus",
-    "The index clause": "index_clause index_margin",
-}
 _SUBMISSION = {
     PROFILE: {
         "Any band": "band line premium loss_ratio",
@@ -64,13 +42,6 @@ _KNOWN = {
     "Data": CLAIMS.columns.values(),
     PREMIUMS: YEARS.columns.values(),
 }
-_MEASURE = "measure level sd_multiple wang_shift hazard_power"
-_SETTINGS = {
-    "The study and its amounts": "study currency unit",
-    "The risk measure": f"{_MEASURE} {' '.join(f'reinsurer_{x}' for x in _MEASURE.split())}",
-    "The simulation": "scenarios seed sampling precision precision_of",
-    "Dependence": "copula correlation_kind degrees_of_freedom theta repair",
-}
 _OTHER_LOSSES = (
     ("discrete", "values and probabilities, each a list such as 1; 2; 5"),
     ("resample", "None. Claims are drawn from the column of the line's name on a sheet Data."),
@@ -90,14 +61,13 @@ def guide_page(sheets: Iterable[str]) -> Page:
     )
     parts: dict[str, _Pairs] = {}
     if "Lines" in sheets:
-        beside = (*PARAMETERS, "values", "probabilities")
-        parts["Columns of Lines"] = _grouped(_LINES, LINE_COLUMNS, beside)
+        parts["Columns of Lines"] = _by_group(LINE_GROUPS)
         parts["Distributions, and the columns that each takes"] = [*_forms(), *_OTHER_LOSSES]
     else:
         for name, groups in _SUBMISSION.items():
-            parts[f"Columns of {name}"] = _grouped(groups, _KNOWN[name], PARAMETERS)
+            parts[f"Columns of {name}"] = _grouped(groups, _KNOWN[name])
     if "Treaties" in sheets:
-        parts["Columns of Treaties"] = _grouped(_TREATIES, TREATY_COLUMNS)
+        parts["Columns of Treaties"] = _by_group(TREATY_GROUPS)
     for title, rows in parts.items():
         _list(flow, title, ("Group" if title.startswith("Col") else "Name", "Columns"), rows)
     for group, settings in _settings().items():
@@ -109,12 +79,16 @@ def _list(flow: Flow, title: str, labels: tuple[str, str], rows: _Pairs) -> None
     flow.table(Table(title, tuple(Output(x, x, "text") for x in labels), tuple(rows)))
 
 
-def _grouped(groups: Mapping[str, str], known: Iterable[str], omit: Sequence[str] = ()) -> _Pairs:
+def _by_group(groups: Groups) -> _Pairs:
+    return [(group, ", ".join(names)) for group, names in groups.items()]
+
+
+def _grouped(groups: Mapping[str, str], known: Iterable[str]) -> _Pairs:
     """Each group's columns, and then any that are in no group."""
     left, rows = dict.fromkeys(known), []
     for group, names in groups.items():
         rows.append((group, [name for name in names.split() if name in left]))
-    placed = {*omit, *(name for _, names in rows for name in names)}
+    placed = {*PARAMETERS, *(name for _, names in rows for name in names)}
     rows.append(("Other", [name for name in left if name not in placed]))
     return [(group, ", ".join(names)) for group, names in rows if names]
 
@@ -132,9 +106,8 @@ def _listed(names: Sequence[str]) -> str:
 
 def _settings() -> dict[str, list[Setting]]:
     """Those of any model by subject, and those of the studies by the question that they serve."""
-    left = {each.name: each for each in MODEL_SETTINGS}
-    found = {group: [*map(left.pop, names.split())] for group, names in _SETTINGS.items()}
-    found["Reading your data"] = list(left.values())
+    named = {each.name: each for each in MODEL_SETTINGS}
+    found = {group: [named[name] for name in names] for group, names in SETTING_GROUPS.items()}
     for question, studies in studies_by_question().items():
         own = [each for name in studies for each in jobs.STUDIES[name].settings]
         found[question] = [x for at, x in enumerate(own) if all(x.name != y.name for y in own[:at])]

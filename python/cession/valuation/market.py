@@ -49,6 +49,15 @@ class Curve:
         """What the reinsurer expects for a whole layer."""
         return self.family.cost(cover, self.parameters)
 
+    def quote_for(self, treaty: Treaty) -> Quote | None:
+        """The cheapest quote for this very layer, at any share."""
+
+        def whole(layer: Treaty) -> object:
+            return layer.inuring, layer.engine_form()._replace(share=1.0)
+
+        same = (each for each in self.quotes if whole(each.treaty) == whole(treaty))
+        return min(same, key=lambda each: each.cost, default=None)
+
     def markup(self, treaty: Treaty) -> float:
         """The premium for each unit that the reinsurer gets. A blank brokerage is the quotes'."""
         usual = math.fsum(each.treaty.brokerage for each in self.quotes) / len(self.quotes)
@@ -116,12 +125,14 @@ class Market:
                 found[index] = curve
         return found
 
-    def deposit(self, curve: Curve, cessions: Cessions, index: int) -> float:
-        """A layer's deposit by a curve. It may be infinite."""
+    def deposit(
+        self, curve: Curve, cessions: Cessions, index: int, quote: Quote | None = None
+    ) -> float:
+        """A layer's deposit by a curve, or by a quote for the same terms. It may be infinite."""
         terms, flow = cessions.terms[index], cessions.flows[index]
         if not terms.share or not terms.limit:
             return 0.0
-        cost = terms.share * curve.cost(cover_of(cessions, index))
+        cost = terms.share * (quote.cost if quote else curve.cost(cover_of(cessions, index)))
         deposit = cost * curve.markup(cessions.treaties[index]) / flow.expected(cessions.scenarios)
         least = self.min_rate_on_line * terms.share * terms.limit
         return least if deposit < least < math.inf else deposit
@@ -130,7 +141,8 @@ class Market:
         """The same cessions, as if each layer that a curve prices had been quoted at that."""
         treaties = list(cessions.treaties)
         for index, curve in self.curves(treaties).items():
-            if not math.isfinite(deposit := self.deposit(curve, cessions, index)):
+            deposit = self.deposit(curve, cessions, index, curve.quote_for(treaties[index]))
+            if not math.isfinite(deposit):
                 raise UnpricedError(
                     f"the {curve.family.name} curve gives no finite price to "
                     f"'{cessions.layout.names[index]}'. Give it a limit and an attachment above 0, "

@@ -33,7 +33,11 @@ class Prices(NamedTuple):
     def sources(self) -> dict[tuple[str, str], str]:
         """By alternative and treaty, words for any price that is from a curve."""
         return {
-            (alternative, cessions.layout.names[treaty]): f"none: on the {curve.family.name} curve"
+            (alternative, cessions.layout.names[treaty]): (
+                f"as for '{quote.treaty.name}'"
+                if (quote := curve.quote_for(cessions.treaties[treaty]))
+                else f"none: on the {curve.family.name} curve"
+            )
             for alternative, cessions, treaty, curve in self.unquoted
         }
 

@@ -120,7 +120,8 @@ def _prices(cessions: Cessions, index: int) -> list[Estimate | None]:
     cost, error = cost_of(cessions, index)
     margin, line = Estimate(cost, cessions.add_up(error), scenarios), terms.share * terms.limit
     multiple = ratio(margin, ceded) + 1.0 if ceded.value > 0 else None
-    return [deposit, 1 / line * deposit if 0 < line < math.inf else None, ceded, margin, multiple]
+    has_line = 0 < line < math.inf and not terms.proportional
+    return [deposit, 1 / line * deposit if has_line else None, ceded, margin, multiple]
 
 
 def _capital_lost(score: Score, index: int) -> Estimate:
