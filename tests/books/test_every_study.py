@@ -7,7 +7,7 @@ from unittest import mock
 import pytest
 
 from book_models import ZHANG
-from cession import Renewal, jobs
+from cession import Renewal, RenewalOptimum, jobs
 from cession.books.report import rerun, write_report
 from cession.sheet import FUNCTIONS, cache
 
@@ -54,11 +54,9 @@ def test_its_report_repeats_to_the_last_digit(run, tmp_path):
     assert again.to_dict() == result.to_dict()
     with zipfile.ZipFile(path) as book:
         charts = [name for name in book.namelist() if name.startswith("xl/charts/chart")]
-        drawn = (
-            book.read(f"xl/drawings/drawing{1 + isinstance(result, Renewal)}.xml")
-            if charts
-            else b""
-        )
+        # A board's sheet comes first, and has charts of its own.
+        sheet = 1 + isinstance(result, Renewal | RenewalOptimum)
+        drawn = book.read(f"xl/drawings/drawing{sheet}.xml") if charts else b""
     assert drawn.count(b"<c:chart ") == len(result.charts())
 
 

@@ -16,7 +16,8 @@ from cession.model.checks import Floats
 
 Parameters = tuple[float, ...]
 
-_STEP = 1e-7
+_STEP = 1e-4
+"""Wide enough that rounding, which differs between processors, does not show in a price."""
 _ROUNDS = 100
 
 
@@ -120,18 +121,23 @@ def fit(family: Family, covers: Sequence[Cover], costs: Sequence[float]) -> Para
             return np.log(np.divide(fitted, costs), dtype=float)
 
     parameters = np.array(family.start)
-    found = errors(parameters)
+    found, last = errors(parameters), math.inf
     for _ in range(_ROUNDS):
         steps = _STEP * np.eye(len(parameters))
-        slopes = np.array([(errors(parameters + step) - found) / _STEP for step in steps]).T
+        with np.errstate(invalid="ignore"):
+            rises = [errors(parameters + step) - errors(parameters - step) for step in steps]
+        slopes = np.array(rises).T / (2 * _STEP)
         if not np.isfinite(slopes).all():
             return None
         move, _, rank, sizes = np.linalg.lstsq(slopes, -found, rcond=1e-7)
         if rank < len(parameters) or sizes[-1] < 1e-6:
             return None
-        while not (after := errors(parameters + move)) @ after <= found @ found:
+        # Near the end, rounding hides the gain from a move that is still worth making.
+        allowed = found @ found * (1 + 1e-9) + 1e-28
+        while not (after := errors(parameters + move)) @ after <= allowed:
             move /= 2
-        parameters, found = parameters + move, after
-        if np.abs(move).max() < 1e-8:
+        parameters, found, size = parameters + move, after, np.abs(move).max()
+        if size < 1e-13 or last <= size < 1e-8:
             return tuple(parameters.tolist())
+        last = size
     return None
