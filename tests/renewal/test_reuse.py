@@ -22,6 +22,8 @@ POOL = [
     QuotaShare(0.1, lines=["A", "B"], inuring=2, name="Twin"),
     Excess(5, 5, lines=["B", "C"], inuring=3, premium=2),
     StopLoss(20, 30, lines="C", inuring=4, premium=4),
+    StopLoss(30, 30, lines=["A", "B"], inuring=5, premium=4),
+    QuotaShare(0.2, lines="C", inuring=1, corridor_start=0.5, corridor_end=0.7),
 ]
 PROGRAMMES = st.lists(st.sampled_from(range(len(POOL))), unique=True)
 
@@ -38,7 +40,7 @@ def test_any_run_of_programmes_cedes_what_each_would_alone(runs):
             np.testing.assert_allclose(found.rows.reinstated[treaty], row, atol=1e-11)
 
 
-def test_only_a_changed_treaty_and_its_chain_are_applied_again(monkeypatch):
+def test_only_a_changed_treaty_is_applied_again(monkeypatch):
     low, high, other, *_ = (replace(x, name=str(at)) for at, x in enumerate(POOL))
     cede(MODEL, YEARS, [low, high, other], reuse=True)
     applied, apply = [], reuse.apply
@@ -46,7 +48,7 @@ def test_only_a_changed_treaty_and_its_chain_are_applied_again(monkeypatch):
     cede(MODEL, YEARS, [replace(low, premium=9), other], reuse=True)
     cede(MODEL, YEARS, [low, replace(high, limit=21), other], reuse=True)
     cede(MODEL, YEARS, [low, other, QuotaShare(0.37, lines="A", inuring=2, name="Q")], reuse=True)
-    assert applied == [("1",), ("0", "Q")]
+    assert applied == [("1",), ("Q",)]
 
 
 def test_layers_that_were_sound_apart_are_still_refused_together():

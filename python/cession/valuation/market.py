@@ -95,7 +95,7 @@ class Market:
         if tower not in self._quotes:
             found = []
             for treaties in self.towers[tower]:
-                cessions = cede(self.model, self.scenarios, treaties)
+                cessions = cede(self.model, self.scenarios, treaties, reuse=True)
                 last, terms = len(treaties) - 1, cessions.terms[-1]
                 income = cessions.flows[last].expected(self.scenarios, received=True)
                 if terms.share and terms.limit and (cost := cessions.deposit(last) * income) > 0:

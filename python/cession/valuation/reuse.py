@@ -10,6 +10,9 @@ from threading import Lock
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
+from cession._engine.treaties import combine
 from cession.model.book import Model
 from cession.model.checks import Floats
 from cession.model.scenarios import Scenarios
@@ -49,18 +52,26 @@ def apply_changed(
         had = _kept.get(scenarios, {})
         found = {at: had[key] for at, key in enumerate(keys) if key in had}
     # A surplus also reads the lines' premiums and sums insured, which the years do not fix.
-    stale = (
-        chain
-        for at, chain in enumerate(chains)
-        if at not in found or any(terms[each].basis == "risk" for each in chain)
-    )
-    needed = sorted(set[int]().union(*stale))
-    if needed:
+    sized = {at for at, each in enumerate(terms) if each.basis == "risk"}
+    stale = [at for at, chain in enumerate(chains) if at not in found or chain & sized]
+
+    def run(years: Scenarios, needed: Sequence[int]) -> None:
         some = [_named(treaties[at], plan.names[at]) for at in needed]
-        theirs = [terms[at] for at in needed]
-        rows = apply(model, scenarios, layout(model, some), some, theirs, sets)
+        rows = apply(model, years, layout(model, some), some, [terms[at] for at in needed], sets)
         for row, at in enumerate(needed):
             found[at] = _Own(rows.ceded[row], rows.reinstated.get(row), rows.before.get(row))
+
+    annual = _on_net_totals(plan, terms, chains)
+    if first := set[int]().union(*(chains[at] for at in stale if at not in annual)):
+        run(scenarios, sorted(first))
+    if last := annual & set[int]().union(*(chains[at] for at in stale if at in annual)):
+        lines = {line for at in last for line in plan.sources[at]}
+        net = np.zeros(scenarios.annual.shape)
+        for line in lines:
+            own_layers = (at for at in plan.cessions if plan.sources[at] == (line,))
+            less = [(-1.0, found[at].ceded) for at in own_layers if at not in annual]
+            net[line] = combine([(1.0, scenarios.annual[line]), *less], len(scenarios))
+        run(replace(scenarios, annual=net, claims=()), sorted(last))
     _keep(scenarios, {keys[at]: each for at, each in found.items()})
     none = scenarios.annual[:0]
     return Rows(
@@ -81,6 +92,21 @@ def _is_separable(model: Model, plan: Layout, terms: Sequence[Terms]) -> bool:
     """Whether some of the treaties can be applied without the rest, with no check lost."""
     on_lines = all(source < len(model.lines) for each in plan.sources for source in each)
     return on_lines and not any(overlap(plan, terms, tier) for tier in plan.tiers)
+
+
+def _on_net_totals(plan: Layout, terms: Sequence[Terms], chains: list[set[int]]) -> set[int]:
+    """The treaties on annual totals, if all the others on their lines inure to them.
+
+    Each of those must cover one line, so that its cession shows what is left of that line.
+    """
+    annual = {at for at, each in enumerate(terms) if each.plain and each.basis != "claim"}
+    for at in annual:
+        before = plan.before(at)
+        for other in set(plan.cessions) - annual:
+            meets = not set(plan.sources[at]).isdisjoint(plan.sources[other])
+            if meets and (len(plan.sources[other]) > 1 or other not in before):
+                return set()
+    return annual
 
 
 def _chains(plan: Layout, treaties: Sequence[Treaty]) -> list[set[int]]:
