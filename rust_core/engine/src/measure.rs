@@ -6,7 +6,7 @@ use crate::estimate;
 use crate::math::{exp, ln, normal_cdf, to_normals};
 use crate::ranks::Ranks;
 use crate::simd::{positions, sums};
-use crate::tail::{Tail, total_weight, weight_at};
+use crate::tail::{Around, Tail, total_weight, weight_at};
 use crate::{Error, Result};
 use rayon::prelude::*;
 
@@ -57,18 +57,17 @@ fn quantile_slope(
     (tail, total): (Tail, f64),
     threshold: f64,
     error: f64,
-    values: &[f64],
-    weights: Option<&[f64]>,
+    window: f64,
+    around: &Around,
 ) -> f64 {
-    let at = |mass: f64| tail.with_mass(mass.clamp(0.0, total)).threshold(values, weights);
-    let window = DENSITY_WINDOW * tail.mass.min(total - tail.mass);
+    let at = |mass: f64| around.threshold(mass.clamp(0.0, total));
     let slope = (at(tail.mass - window) - at(tail.mass + window)) / (2.0 * window);
     // Batches that agree to the last scenario differ only by rounding.
     if error <= 1e-10 * tail.mass {
         return slope;
     }
     let (low, high) = (at(tail.mass + 3.0 * error), at(tail.mass - 3.0 * error));
-    let mut near = vec![low, high];
+    let (mut near, values) = (vec![low, high], around.holding(low, high));
     positions(values, |x| (low < x) & (x < high), |index| near.push(values[index]));
     near.sort_unstable_by(f64::total_cmp);
     let gap = near.windows(2).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
@@ -195,12 +194,16 @@ impl Measure {
         weights: Option<&[f64]>,
         error: impl FnOnce(f64) -> f64,
     ) -> TailInfluence {
-        let threshold = tail.threshold(losses, weights);
-        let step = matches!(self, Self::VaR(_)).then(|| {
-            let error = total * error(threshold);
-            tail.mass * quantile_slope((tail, total), threshold, error, losses, weights)
-        });
-        TailInfluence { threshold, step, scale: total / tail.mass }
+        let scale = total / tail.mass;
+        if !matches!(self, Self::VaR(_)) {
+            return TailInfluence { threshold: tail.threshold(losses, weights), step: None, scale };
+        }
+        let window = DENSITY_WINDOW * tail.mass.min(total - tail.mass);
+        let around = Around::new(tail, window, losses, weights);
+        let threshold = around.threshold(tail.mass);
+        let error = total * error(threshold);
+        let slope = quantile_slope((tail, total), threshold, error, window, &around);
+        TailInfluence { threshold, step: Some(tail.mass * slope), scale }
     }
 }
 

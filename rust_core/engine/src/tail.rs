@@ -73,17 +73,7 @@ impl Tail {
         if low == high {
             return low;
         }
-        let band = chunks(values.len(), |range| {
-            let mut band = Vec::with_capacity(FEW);
-            let mut keep = |index: usize| band.push((values[index], weight_at(weights, index)));
-            let first = range.start;
-            vectorized(
-                #[inline(always)]
-                || positions(&values[range], |x| (low <= x) & (x <= high), |i| keep(first + i)),
-            );
-            band
-        });
-        select(band.concat(), self.room() - above)
+        select(between(low, high, values, weights), self.room() - above)
     }
 
     /// A narrow range that holds the threshold, ends included, and the weight above that range.
@@ -143,6 +133,65 @@ impl Tail {
     }
 }
 
+/// The values around a tail's threshold, picked out once so that several thresholds cost one.
+pub struct Around<'a> {
+    tail: Tail,
+    whole: (&'a [f64], Option<&'a [f64]>),
+    values: Vec<f64>,
+    weights: Vec<f64>,
+    /// The weight above these values, and that with theirs.
+    above: f64,
+    reached: f64,
+    ends: (f64, f64),
+}
+
+impl<'a> Around<'a> {
+    /// It is likely to hold the thresholds of tails that are up to `reach` lighter or heavier.
+    pub fn new(tail: Tail, reach: f64, values: &'a [f64], weights: Option<&'a [f64]>) -> Self {
+        let pair = |index: usize| (values[index], weight_at(weights, index));
+        let end =
+            |side: f64| tail.with_mass(tail.mass - side * reach).likely(values.len(), pair, side);
+        let long = values.len() > 64 * FEW;
+        let (low, high) = if long { (end(-1.0), end(1.0)) } else { (f64::NAN, f64::NAN) };
+        let [above, reached] = sums(values, weights, move |value, weight| {
+            [if value > high { weight } else { 0.0 }, if value >= low { weight } else { 0.0 }]
+        });
+        let (own, own_weights) = between(low, high, values, weights).into_iter().unzip();
+        let whole = (values, weights);
+        Self { tail, whole, values: own, weights: own_weights, above, reached, ends: (low, high) }
+    }
+
+    /// The threshold of the worst `mass`, wherever that lies.
+    pub fn threshold(&self, mass: f64) -> f64 {
+        let tail = self.tail.with_mass(mass);
+        if self.above <= tail.room() && tail.room() < self.reached {
+            tail.with_mass(mass - self.above).threshold(&self.values, Some(&self.weights))
+        } else {
+            tail.threshold(self.whole.0, self.whole.1)
+        }
+    }
+
+    /// Some values that include all those from `low` to `high`.
+    pub fn holding(&self, low: f64, high: f64) -> &[f64] {
+        if self.ends.0 <= low && high <= self.ends.1 { &self.values } else { self.whole.0 }
+    }
+}
+
+/// The values from `low` to `high`, each with its weight.
+fn between(low: f64, high: f64, values: &[f64], weights: Option<&[f64]>) -> Vec<(f64, f64)> {
+    let parts = chunks(values.len(), |range| {
+        let mut band = Vec::with_capacity(FEW);
+        let mut keep = |index: usize| band.push((values[index], weight_at(weights, index)));
+        let first = range.start;
+        vectorized(
+            #[inline(always)]
+            || positions(&values[range], |x| (low <= x) & (x <= high), |i| keep(first + i)),
+        );
+        band
+    });
+    parts.concat()
+}
+
 fn descending(a: &(f64, f64), b: &(f64, f64)) -> std::cmp::Ordering {
     b.0.total_cmp(&a.0)
 }
@@ -183,4 +232,28 @@ fn select(mut pairs: Vec<(f64, f64)>, mut room: f64) -> f64 {
         rest = &mut rest[..lower];
     }
     answer
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(32))]
+        #[test]
+        fn thresholds_from_a_part_are_those_of_the_whole(
+            level in 0.01..0.999f64,
+            kinds in 2..30_000usize,
+            factor in 0.0..2.0f64,
+        ) {
+            let values: Vec<f64> = (0..20_000).map(|i| (i * 7919 % kinds) as f64).collect();
+            let weights: Vec<f64> = (0..20_000).map(|i| f64::from(i % 5)).collect();
+            let tail = Tail::beyond(level, 40_000.0);
+            let around = Around::new(tail, 0.3 * tail.mass, &values, Some(&weights));
+            let mass = (factor * tail.mass).min(40_000.0);
+            let whole = tail.with_mass(mass).threshold(&values, Some(&weights));
+            prop_assert_eq!(around.threshold(mass), whole);
+        }
+    }
 }
