@@ -45,6 +45,8 @@ def program(path: Path, years: int) -> str:
     return (
         "from cession import jobs\n"
         "from cession.tables import Inputs\n"
+        "from cession.tables.building import kept\n"
+        "kept.forget()\n"
         f"jobs.run('quota-share', Inputs({LINES!r}, data={str(path)!r}), years={years})\n"
     )
 
