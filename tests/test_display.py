@@ -3,7 +3,7 @@
 import pytest
 
 import cession as c
-from cession.studies.display import Output, Table, show
+from cession.studies.display import Output, Table, show, show_error
 
 COLUMNS = (Output("line", "Line", "text"), Output("mean", "Mean"), Output("mean_se", "Error"))
 TABLE = Table("Means", COLUMNS, (("<b>", 1234.5, 0.456), ("Motor", 7.0, None)))
@@ -52,3 +52,13 @@ def test_a_summary_is_rounded_and_the_figures_are_not():
     assert float(said.replace(",", "")) == pytest.approx(found.total, abs=found.total_se)
     assert said in repr(found).splitlines()[3]
     assert found.to_dict()["total"] == found.total != round(found.total)
+
+
+def test_a_row_to_copy_has_no_separators_and_a_figure_with_no_error_may_print_roughly():
+    columns, rows = (Output("a", "a", "text"), Output("b", "b")), (("x, y", 512_345.0),)
+    assert Table("", columns, rows, "as typed").readable()[1] == ["x, y", "512345"]
+    assert Table("", columns, rows, "roughly").readable()[1] == ["x, y", "512,000"]
+
+
+def test_a_small_error_is_written_out():
+    assert show_error(7.31e-5, "amount") == "0.000073"

@@ -62,6 +62,8 @@ class Table:
     title: str
     columns: tuple[Output, ...]
     rows: tuple[tuple[Value, ...], ...]
+    printed: Literal["in full", "roughly", "as typed"] = "in full"
+    """Simulated figures with no errors print roughly, and a row to be copied as it is typed."""
 
     def column(self, name: str) -> list[Value]:
         """The values under one heading."""
@@ -88,6 +90,10 @@ class Table:
         def cell(record: dict[str, Value], column: Output) -> str:
             se = record.get(f"{column.name}_se")
             text = show(value := record[column.name], column.unit, se)
+            if isinstance(value, float) and column.unit == "amount" and self.printed == "roughly":
+                return rounded(value, figures=3)
+            if column.unit != "text" and self.printed == "as typed":
+                return text.replace(",", "")
             # An exact figure's error lies far beyond the digits that are shown.
             least = _UNSEEN * abs(value) if isinstance(value, float) and math.isfinite(value) else 0
             if isinstance(se, float) and se > least:
@@ -178,7 +184,11 @@ def rounded(value: float, error: float | None = None, figures: int = 4) -> str:
 
 def show_error(error: float | None, unit: Unit) -> str:
     """A standard error, to two significant figures."""
-    return "" if error is None else show(float(f"{error:.2g}"), unit if error else "number")
+    if error is None:
+        return ""
+    if unit != "share" and 10**-_MOST_PLACES < error < 1e-4:
+        return rounded(error, figures=2)
+    return show(float(f"{error:.2g}"), unit if error else "number")
 
 
 def aligned(rows: Sequence[Sequence[str]], words: Sequence[bool]) -> list[str]:

@@ -145,7 +145,7 @@ class ClaimFit(Result):
             *(Output(name, name, "number") for name in numbers),
         )
         row = (self.name, self.distribution, *numbers.values())
-        return Table(title, columns, (row,))
+        return Table(title, columns, (row,), "as typed")
 
     @property
     def ranking(self) -> Table:

@@ -301,4 +301,4 @@ def _lines(title: str, *rows: dict[str, Value]) -> Table:
         Output(name, name, "text" if isinstance(value, str) else "number")
         for name, value in cells.items()
     )
-    return Table(title, columns, tuple(tuple(map(row.get, cells)) for row in rows))
+    return Table(title, columns, tuple(tuple(map(row.get, cells)) for row in rows), "as typed")

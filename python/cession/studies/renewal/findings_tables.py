@@ -35,8 +35,8 @@ def round_table(findings: Findings) -> Table:
         Output("term", "Term", "text"),
         Output("value", "Best value", "number"),
         Output("round", "Round value", "number"),
-        Output("as_good_from", "As good from", "number"),
-        Output("as_good_to", "As good to", "number"),
+        Output("as_good_from", "As good from"),
+        Output("as_good_to", "As good to"),
     )
     spans = leeway.as_good(found, CLEAR * found.score.value.se)
     by_term = dict(zip(found.question.terms, spans, strict=True))
@@ -47,7 +47,8 @@ def round_table(findings: Findings) -> Table:
         for term, value in _written(found, found.values, found.values)
         for near in [rounded[term] if findings.round_values else None]
     )
-    return Table("Round terms, and terms that are as good within the error", columns, rows)
+    title = "Round terms, and terms that are as good within the error"
+    return Table(title, columns, rows, "roughly")
 
 
 def limits_table(findings: Findings) -> Table | None:
@@ -104,9 +105,8 @@ def frontier_table(findings: Findings) -> Table:
         for own, x in sorted(records, key=lambda each: each[0][MARGIN])
     )
     figures = _MARGIN, Output("capital", "Capital"), Output("value", "Value")
-    return Table(
-        "The frontier: the least capital for each margin", (*figures, *columns.values()), rows
-    )
+    title = "The frontier: the least capital for each margin"
+    return Table(title, (*figures, *columns.values()), rows, "roughly")
 
 
 def chart_table(findings: Findings) -> Table:

@@ -109,7 +109,7 @@ class RenewalStress(Result):
                 moves.setdefault(run.stress, [0.0]).append(run.standing.lead - self.lead)
         rows = sorted(((k, min(v), max(v)) for k, v in moves.items()), key=lambda x: x[1] - x[2])
         columns = (_STRESS, Output("fall", "Greatest fall"), Output("rise", "Greatest rise"))
-        return Table(f"Change in the lead of '{self.best}'", columns, tuple(rows))
+        return Table(f"Change in the lead of '{self.best}'", columns, tuple(rows), "roughly")
 
     @property
     def values(self) -> Table:
