@@ -9,7 +9,7 @@ from cession.books.flow import Flow
 from cession.books.page import Page
 from cession.jobs.questions import studies_by_question
 from cession.model.distributions import FORMS
-from cession.studies.display import Output, Table
+from cession.studies.display import Output, Table, in_a_sentence
 from cession.tables import MODEL_SETTINGS, Setting
 from cession.tables.catalogue import LINE_GROUPS, SETTING_GROUPS, TREATY_GROUPS, Groups
 from cession.tables.forms import PARAMETERS
@@ -95,13 +95,9 @@ def _grouped(groups: Mapping[str, str], known: Iterable[str]) -> _Pairs:
 
 def _forms() -> _Pairs:
     return [
-        (name, "; or ".join(_listed([*inspect.signature(form).parameters]) for form in ways))
+        (name, "; or ".join(in_a_sentence([*inspect.signature(form).parameters]) for form in ways))
         for name, ways in FORMS.items()
     ]
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _settings() -> dict[str, list[Setting]]:

@@ -191,6 +191,11 @@ def show_error(error: float | None, unit: Unit) -> str:
     return show(float(f"{error:.2g}"), unit if error else "number")
 
 
+def in_a_sentence(names: Sequence[str]) -> str:
+    """Such as "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def aligned(rows: Sequence[Sequence[str]], words: Sequence[bool]) -> list[str]:
     """Lines of text in columns. Those of `words` are set to the left, and numbers to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -61,7 +61,7 @@ def apply_changed(
         for row, at in enumerate(needed):
             found[at] = _Own(rows.ceded[row], rows.reinstated.get(row), rows.before.get(row))
 
-    annual = _on_net_totals(plan, terms, chains)
+    annual = _on_net_totals(plan, terms)
     if first := set[int]().union(*(chains[at] for at in stale if at not in annual)):
         run(scenarios, sorted(first))
     if last := annual & set[int]().union(*(chains[at] for at in stale if at in annual)):
@@ -94,7 +94,7 @@ def _is_separable(model: Model, plan: Layout, terms: Sequence[Terms]) -> bool:
     return on_lines and not any(overlap(plan, terms, tier) for tier in plan.tiers)
 
 
-def _on_net_totals(plan: Layout, terms: Sequence[Terms], chains: list[set[int]]) -> set[int]:
+def _on_net_totals(plan: Layout, terms: Sequence[Terms]) -> set[int]:
     """The treaties on annual totals, if all the others on their lines inure to them.
 
     Each of those must cover one line, so that its cession shows what is left of that line.

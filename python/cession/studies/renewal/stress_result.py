@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from cession.studies.display import Chart, Output, Table, Value
+from cession.studies.display import Chart, Output, Table, Value, in_a_sentence
 from cession.studies.pricing.columns import with_errors
 from cession.studies.result import Result
 
@@ -155,4 +155,4 @@ def _named(runs: Sequence[Outcome]) -> str:
     names = [f"{run.stress} ({run.change[:1].lower()}{run.change[1:]})" for run in runs]
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return in_a_sentence(names)
