@@ -70,3 +70,15 @@ def test_a_rate_or_multiple_among_amounts_is_doubted(column, value):
 )
 def test_terms_that_can_be_meant_pass(loss, terms):
     assert said(loss, **terms) == ""
+
+
+@pytest.mark.parametrize(
+    ("upper", "doubted"),
+    [({}, True), ({"line": "A"}, False), ({"line": "A; B"}, False), ({"attachment": 5e7}, False)],
+)
+def test_a_blank_line_on_the_next_layer_of_a_tower_is_doubted(upper, doubted):
+    layer = {"type": "excess", "limit": 1e7}
+    rows = [{**layer, "line": "A", "attachment": 1e7}, {**layer, "attachment": 2e7, **upper}]
+    with collecting_warnings() as notes:
+        read_treaties(rows, Model([Line("A", CLAIMS), Line("B", CLAIMS)]))
+    assert any("covers every subject line and not just A" in each for each in notes) == doubted

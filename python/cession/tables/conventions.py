@@ -53,7 +53,7 @@ def check_conventions(treaty: Treaty, model: Model) -> None:
 
 
 def check_tower(below: Treaty, treaty: Treaty, model: Model) -> None:
-    """Warn of a blank line that looks meant as "the same as above"."""
+    """Warn of a blank line that looks meant as "the same as in the row before"."""
     if not (isinstance(below, Excess) and isinstance(treaty, Excess)) or treaty.lines:
         return
     lower, upper = below.engine_form(), treaty.engine_form()

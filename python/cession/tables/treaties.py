@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import MISSING, Field, fields, replace
+from itertools import pairwise
 from typing import Any
 
 from cession import limits
@@ -10,7 +11,7 @@ from cession.model import Excess, Model, QuotaShare, Range, StopLoss, Surplus, T
 from cession.model.terms import Term
 from cession.tables import oed
 from cession.tables.cells import key, narrowed, spellings, to_names
-from cession.tables.conventions import check_conventions
+from cession.tables.conventions import check_conventions, check_tower
 from cession.tables.rows import NOTE_SPELLINGS, Row, read_rows
 from cession.tables.slips import spelt_out
 from cession.tables.units import has_unit
@@ -129,6 +130,9 @@ def read_treaties(
             if model:
                 oed.check_scope(row, treaty, model)
                 check_conventions(treaty, model)
+    if model:
+        for below, treaty in pairwise(treaties.values()):
+            check_tower(below, treaty, model)
     return tuple(treaties.values())
 
 
