@@ -49,3 +49,33 @@ def test_without_its_programs_the_run_is_skipped_aloud_but_fails_in_ci(monkeypat
     monkeypatch.setenv("CESSION_REQUIRE_WINDOWS", "1")
     with pytest.raises(SystemExit, match="CESSION_REQUIRE_WINDOWS=1, but "):
         tasks.windows([])
+
+
+class Prefix:
+    """Runs each of some programs in turn, in place of the Windows tests."""
+
+    def __init__(self, *programs):
+        self.programs, self.fresh_starts = list(programs), 0
+
+    def run(self, *_, **__):
+        program = self.programs.pop(0)
+        steps.run(sys.executable, "-c", program, seconds=0.1 if program == HANGS else None)
+
+    def start_afresh(self):
+        self.fresh_starts += 1
+
+
+HANGS, FAILS, PASSES = "import time; time.sleep(600)", "raise SystemExit(1)", "pass"
+
+
+def test_tests_that_hang_get_one_more_try_in_a_new_prefix_and_that_is_said(capsys):
+    tasks._test(system := Prefix(HANGS, PASSES), Path())
+    assert (system.programs, system.fresh_starts) == ([], 1)
+    assert "These tests hung" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="Stopped after"):
+        tasks._test(Prefix(HANGS, HANGS, PASSES), Path())
+
+
+def test_tests_that_fail_get_no_second_try():
+    with pytest.raises(SystemExit, match="Failed with code 1"):
+        tasks._test(Prefix(FAILS, PASSES), Path())

@@ -22,17 +22,22 @@ _LONGEST = 3600
 _PAUSES = (5, 20, 60)
 
 
+class Hung(SystemExit):
+    """A command was stopped at its time limit."""
+
+
 def run(
     *command: str | Path,
     folder: Path = ROOT,
     environment: Mapping[str, str] | None = None,
     show: bool = False,
+    seconds: float | None = None,
 ) -> str:
     """A command's standard output. If the command fails or takes too long, the program ends.
 
     With `show`, its errors are part of its output, which is printed.
     """
-    words = " ".join(map(str, command))
+    words, seconds = " ".join(map(str, command)), seconds or _LONGEST
     # Pipes, since Python under Wine cannot write to a file that it inherits.
     with subprocess.Popen(
         command,
@@ -44,10 +49,11 @@ def run(
         start_new_session=True,
     ) as process:
         try:
-            out, errors = process.communicate(timeout=_LONGEST)
+            out, errors = process.communicate(timeout=seconds)
         except subprocess.TimeoutExpired as late:
             _end(process)
-            sys.exit(f"{_text(late.stdout, late.stderr)}Stopped after {_LONGEST} s: {words}")
+            said = _text(late.stdout, late.stderr)
+            raise Hung(f"{said}Stopped after {seconds:g} s: {words}") from None
         except BaseException:
             _end(process)
             raise

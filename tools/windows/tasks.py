@@ -13,9 +13,10 @@ from pathlib import Path
 
 from tools.windows import cross, environment, wine
 from tools.windows.bundle import build_bundle
-from tools.windows.steps import HOME, ROOT, remove, run, timed
+from tools.windows.steps import HOME, ROOT, Hung, remove, run, timed
 
 _PYTEST = ("-m", "pytest", "-q", "--tb=short", "--durations=3", "-pno:cacheprovider")
+_SHOW_A_HANG = "-ofaulthandler_timeout=600"
 _BUNDLE_TESTS = "tests/windows/test_bundle.py"
 _OTHER_TESTS = ("@tests/windows/checks.txt", f"--ignore={_BUNDLE_TESTS}")
 
@@ -34,19 +35,36 @@ def windows(arguments: list[str]) -> None:
         if arguments:
             system.run(python, *arguments, show=True)
             return
-        test = partial(system.run, python, *_PYTEST, show=True)
+        # All programs in a prefix share its desktop, which holds the pipes of the first of them.
+        with wine.new_windows("bundle-prefix") as other:
+            # Not in a with block: at Ctrl-C the prefixes must end first, which ends both jobs.
+            pool = ThreadPoolExecutor(2)
+            jobs = [
+                pool.submit(_test_bundle, other, python, wheel),
+                pool.submit(_test, system, python, *_OTHER_TESTS),
+            ]
+            if failures := [str(error) for job in jobs if (error := job.exception())]:
+                sys.exit("\n".join(failures))
 
-        def test_bundle() -> str:
-            remove(out := HOME / "bundle")
-            with timed("Built the bundle"):
-                built = build_bundle(wine.windows_python(), wheel, out, system.run)
-            return test(_BUNDLE_TESTS, variables={"CESSION_BUNDLE": wine.as_windows(built)})
 
-        # Not in a with block: at Ctrl-C the prefix must end first, which ends both jobs.
-        pool = ThreadPoolExecutor(2)
-        jobs = [pool.submit(test_bundle), pool.submit(test, *_OTHER_TESTS)]
-        if failures := [str(error) for job in jobs if (error := job.exception())]:
-            sys.exit("\n".join(failures))
+def _test_bundle(system: wine.Wine, python: Path, wheel: Path) -> None:
+    remove(out := HOME / "bundle")
+    with timed("Built the bundle"):
+        built = build_bundle(wine.windows_python(), wheel, out, system.run)
+    _test(system, python, _BUNDLE_TESTS, CESSION_BUNDLE=wine.as_windows(built))
+
+
+def _test(system: wine.Wine, python: Path, *tests: str, **variables: str) -> None:
+    """Tests that fail are not run again. Those that hang are, once, since Wine can stall."""
+    attempt = partial(
+        system.run, python, *_PYTEST, _SHOW_A_HANG, *tests, variables=variables, show=True
+    )
+    try:
+        attempt()
+    except Hung as hung:
+        print(f"{hung}\nThese tests hung. Trying them once more, in a new prefix.", flush=True)
+        system.start_afresh()
+        attempt()
 
 
 def bundle(arguments: list[str]) -> None:
@@ -89,5 +107,5 @@ def _windows() -> Iterator[wine.Wine]:
             print(f"The set-up is in {HOME}.", flush=True)
             fcntl.flock(lock, fcntl.LOCK_EX)
         wine.install_debian_packages()
-        with wine.new_windows() as system:
+        with wine.new_windows("prefix") as system:
             yield system

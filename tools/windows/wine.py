@@ -16,6 +16,8 @@ LIBRARIES = Path("/usr/lib/x86_64-linux-gnu/wine/x86_64-windows")
 
 _PROGRAMS = Path("/usr/lib/wine")
 _PACKAGES = ("wine", "wine64", "gcc-mingw-w64-x86-64-win32")
+# Three times the longest job, which is the bundle's tests.
+_LONGEST = 900
 _RUNTIME = ("ucrtbase", "vcruntime140", "vcruntime140_1", "msvcp140")
 _OVERRIDES = (
     # Microsoft's C runtime, so that numbers are computed and printed as on Windows.
@@ -97,20 +99,28 @@ class Wine:
         """Run a Windows program from the project's root, and give its output."""
         words = [as_windows(each) if isinstance(each, Path) else each for each in command]
         environment = {**self.environment, **(variables or {})}
-        return run(_PROGRAMS / "wine64", *words, environment=environment, show=show)
+        return run(
+            _PROGRAMS / "wine64", *words, environment=environment, show=show, seconds=_LONGEST
+        )
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        """Start the prefix's services, and afterwards end every process in it."""
+    def start_afresh(self) -> None:
+        """End what runs in this prefix, and start it again as a copy of the clean one."""
+        self.stop()
+        remove(self.prefix)
+        shutil.copytree(_clean_prefix(), self.prefix, symlinks=True)
+        self.start()
+
+    def start(self) -> None:
+        """Start the prefix's services."""
         self.prefix.mkdir(exist_ok=True)
-        self._quietly("wineserver", "--kill")
-        try:
-            # The services would otherwise inherit the first command's pipes, and hold them open.
-            # If this program is killed, they go when they have been idle for that many seconds.
-            self._quietly("wineserver", "--persistent=3600")
-            self._quietly("wine64", "wineboot")
-            yield
-        finally:
+        # The services would otherwise inherit the first command's pipes, and hold them open.
+        # If this program is killed, they go when they have been idle for that many seconds.
+        self._quietly("wineserver", "--persistent=3600")
+        self._quietly("wine64", "wineboot")
+
+    def stop(self) -> None:
+        """End every process in the prefix."""
+        if self.prefix.exists():
             self._quietly("wineserver", "--kill")
             self._quietly("wineserver", "--wait")
 
@@ -128,28 +138,34 @@ class Wine:
 
 
 @contextmanager
-def new_windows() -> Iterator[Wine]:
+def new_windows(name: str) -> Iterator[Wine]:
     """A running prefix in which nothing has been installed, not even Python."""
+    wine = Wine(HOME / name)
+    try:
+        wine.start_afresh()
+        yield wine
+    finally:
+        wine.stop()
+
+
+def _clean_prefix() -> Path:
     source = Path(__file__).with_name("random.c")
     recipe = (run(_PROGRAMS / "wine64", "--version"), _OVERRIDES, source.read_text())
 
     def make(folder: Path) -> None:
         wine = Wine(folder)
-        with wine.running():
+        try:
+            wine.start()
             wine.run("winecfg", "-v", "win10")
             # A crash would otherwise wait for someone to close the debugger's window.
             debugger = r"HKLM\Software\Microsoft\Windows NT\CurrentVersion\AeDebug"
             wine.run("reg", "delete", debugger, "/f")
+        finally:
+            wine.stop()
         system = folder / "drive_c" / "windows" / "system32"
         for name in _RUNTIME:
             (system / f"{name}.dll").unlink(missing_ok=True)
             shutil.copy(windows_python() / f"{name}.dll", system)
         run(f"{MINGW}-gcc", "-shared", source, "-o", system / "bcryptprimitives.dll", "-ladvapi32")
 
-    clean, wine = once("clean-prefix", recipe, make), Wine(HOME / "prefix")
-    if wine.prefix.exists():
-        wine._quietly("wineserver", "--kill")
-    remove(wine.prefix)
-    shutil.copytree(clean, wine.prefix, symlinks=True)
-    with wine.running():
-        yield wine
+    return once("clean-prefix", recipe, make)
