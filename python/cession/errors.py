@@ -78,19 +78,24 @@ def _callers_level() -> int:
     return outermost + 1
 
 
-@contextmanager
-def place(
-    table: str | None = None, row: int | str | None = None, column: str | None = None
-) -> Iterator[None]:
+class place:
     """Give any InputError raised inside the parts of its place that it lacks."""
-    try:
-        yield
-    except InputError as error:
-        if error.table in (None, table):
+
+    # A class, since a generator would take three times as long, for each row of each table.
+    def __init__(
+        self, table: str | None = None, row: int | str | None = None, column: str | None = None
+    ) -> None:
+        self._place = table, row, column
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        table, row, column = self._place
+        if isinstance(error, InputError) and error.table in (None, table):
             error.table = table
             error.row = row if error.row is None else error.row
             error.column = error.column or column
-        raise
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:

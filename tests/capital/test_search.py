@@ -223,7 +223,8 @@ def test_an_error_from_the_tails_alone_is_that_from_every_scenario(measure, coun
     run = cession.Simulation(count)
     best = cession.optimize_quota_share(zhang.model(0.1, 0.9), measure, simulation=run)
     shared, years = best.sharing, best.sharing.scenarios
-    ceded = best.share * shared.subject
-    losses = shared.retained + (shared.subject - ceded), shared.reinsurer + ceded
+    retained, reinsurer, subject, _ = shared.losses.columns
+    ceded = best.share * subject
+    losses = retained + (subject - ceded), reinsurer + ceded
     influence = sum(years.influence(measure, each) for each in losses)
     assert best.total_se == pytest.approx(years.mean(influence)[1], rel=1e-6)

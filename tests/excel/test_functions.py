@@ -8,6 +8,7 @@ from unittest import mock
 
 import pytest
 
+from cession._engine import sampling, split
 from cession.hosts.calls import call
 from cession.hosts.excel.build import write_workbook
 from cession.hosts.excel.launch import START
@@ -16,7 +17,6 @@ from cession.hosts.excel.values import OMITTED
 from cession.papers import zhang
 from cession.sheet import FUNCTIONS, OPT_QS
 from cession.sheet.cache import FixedGrid
-from cession.studies.capital import optimize
 from cession.tables import as_grid
 from excel.windows import com_error_value
 
@@ -122,6 +122,9 @@ def test_many_cells_of_one_model_cost_one_simulation(send):
     outputs = islice(
         cycle(["share", "total", "insurer", "saving", "share_se", "all", "curve"]), 200
     )
-    with mock.patch.object(optimize, "simulate", wraps=optimize.simulate) as simulate:
+    with (
+        mock.patch.object(split, "drawn_minimum", wraps=split.drawn_minimum) as search,
+        mock.patch.object(sampling, "annual", wraps=sampling.annual) as simulate,
+    ):
         assert {send("OPT_QS", level=0.985, output=output)[0] for output in outputs} == {0}
-    assert simulate.call_count == 1
+    assert (search.call_count, simulate.call_count) == (1, 1)

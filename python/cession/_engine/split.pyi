@@ -1,8 +1,9 @@
 from typing import Self, final
 
+from cession.model.annual import Annual
 from cession.model.checks import Floats
 
-__all__ = ["Split", "correlations", "minimum", "pearson", "pearsons"]
+__all__ = ["Split", "correlations", "drawn_minimum", "minimum", "pearson", "pearsons"]
 
 _Given = tuple[float | None, tuple[float, float], tuple[str, float], tuple[str, float]]
 _Columns = tuple[Floats, Floats, Floats, Floats | None]
@@ -15,6 +16,9 @@ class Split:
     def tail_counts(self, term: float) -> tuple[float | None, float | None]: ...
 
 def minimum(given: _Given, columns: _Columns) -> tuple[float, tuple[float, float], float]: ...
+def drawn_minimum(
+    given: _Given, losses: Annual, roles: list[int]
+) -> tuple[float, tuple[float, float], float] | None: ...
 def correlations(
     limit: float | None,
     columns: _Columns,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -101,6 +101,7 @@ def study(name: str, *settings: Setting) -> Callable[[_Run], _Run]:
 
     def declare(run: _Run) -> _Run:
         STUDIES[name] = Study(name, " ".join((run.__doc__ or "").split()), settings, run)
+        _settings_of.cache_clear()
         return run
 
     return declare
@@ -109,6 +110,15 @@ def study(name: str, *settings: Setting) -> Callable[[_Run], _Run]:
 def known_settings() -> tuple[Setting, ...]:
     """Every setting of any study, since one Settings table may serve several."""
     return (*MODEL_SETTINGS, *(each for study in STUDIES.values() for each in study.settings))
+
+
+@cache
+def _settings_of(name: str) -> tuple[Setting, ...]:
+    """One setting of each name. A study's own come first."""
+    known: dict[str, Setting] = {}
+    for setting in (*STUDIES[name].settings, *known_settings()):
+        known.setdefault(setting.name, setting)
+    return tuple(known.values())
 
 
 def run(name: str, inputs: Inputs, **overrides: object) -> Result:
@@ -133,7 +143,7 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
         raise unknown("study", name, STUDIES)
     checks.instance("inputs", inputs, Inputs, "tables.load(path)")
     chosen, inputs = STUDIES[name], with_data_option(inputs, overrides)
-    settings = Settings(inputs.settings, (*chosen.settings, *known_settings()), overrides)
+    settings = Settings(inputs.settings, _settings_of(name), overrides)
     with collecting_warnings() as caught, np.errstate(all="ignore"):
         job, money = Job(inputs, settings), Money(settings.text("currency", ""), settings.unit())
         try:

@@ -18,6 +18,7 @@ from cession.model.uncertainty import Uncertainty
 
 Role = Literal["retained", "subject", "reinsurer"]
 
+_ROLES = get_args(Role)
 _MOST_PAYMENTS = 200
 
 
@@ -71,7 +72,7 @@ class Line:
                 f"line {self.name} needs a loss such as Lognormal(mu, sigma) or Sample(values), "
                 f"not a {type(self.loss).__name__}"
             )
-        checks.choice("role", self.role, get_args(Role))
+        checks.choice("role", self.role, _ROLES)
         if self.premium is None and isinstance(self.loss, Profile):
             object.__setattr__(self, "premium", self.loss.premium)
         self._check_account()
@@ -93,7 +94,8 @@ class Line:
 
     def _check_payments(self) -> None:
         for name in ("payment_pattern", "inflation"):
-            given = getattr(self, name)
+            if type(given := getattr(self, name)) is tuple and not given:
+                continue
             several = (
                 given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
             )

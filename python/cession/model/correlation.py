@@ -244,6 +244,11 @@ def _order(model: Model, labels: object) -> list[int]:
 
 
 def _check_entries(names: tuple[str, ...], matrix: Floats) -> None:
+    cells = matrix.ravel().tolist() if len(names) <= _SHOWN else None
+    # A small matrix is usually sound, which lists show sooner than arrays.
+    symmetric = cells and cells == matrix.T.ravel().tolist()
+    if cells and symmetric and max(map(abs, cells)) <= 1 and {*cells[:: len(names) + 1]} == {1}:
+        return
     diagonal = np.eye(len(names), dtype=bool)
     for wrong, cause in (
         (~(abs(matrix) <= 1 + _ROUNDING), "a correlation must lie between -1 and 1, not {0:g}"),
@@ -267,7 +272,7 @@ def _factor(matrix: Floats) -> Floats | int:
         pivot = rest[k, k]
         if pivot > _ROUNDING:
             lower[k:, k] = column = rest[k:, k] / math.sqrt(pivot)
-            if column[1:].any():
+            if np.count_nonzero(column) > 1:
                 rest[k:, k:] -= column[:, None] * column
         # A line that the earlier ones fix entirely can have no correlation left over.
         elif pivot < -1e-8 or abs(rest[k:, k]).max() > 1e-5:

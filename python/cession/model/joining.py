@@ -42,13 +42,15 @@ def join(model: Model, units: Sequence[Unit], optional: Sequence[Unit]) -> Joini
     matrix = correlation.given_matrix(model, copula)
     leaders = {}
     for unit in units:
-        correlated = _correlated(model, matrix, unit)
+        correlated = _correlated(model, matrix, unit) if optional or len(unit) > 1 else unit
         # Under a t copula, lines with no correlation still share its shock.
         if correlated or unit not in optional or isinstance(copula, StudentT):
             leaders[unit] = correlated or unit
     first = [lines[0] for lines in leaders.values()]
     lines = [model.lines[line] for line in first]
-    factor, notes = correlation.normal_factor(lines, matrix[np.ix_(first, first)], copula)
+    if first != list(range(len(matrix))):
+        matrix = matrix[np.ix_(first, first)]
+    factor, notes = correlation.normal_factor(lines, matrix, copula)
     return Joining(copula, leaders, factor, (*notes, *unjoined(model)))
 
 

@@ -44,10 +44,14 @@ def check(model: Model, measure: Measure, lines: Iterable[int] | None = None) ->
     if not (order := measure.moment_order()):
         return ()
     chosen = list(range(len(model.lines)) if lines is None else lines)
-    require_moment(model, chosen, order, str(measure))
     for_error = 2 * order
     if isinstance(measure, ProportionalHazard):
         for_error = 2 / max(2 * measure.power - 1, 1e-9)
+    highest = max(for_error, order, 2)
+    chosen = [line for line in chosen if not has_moment(model.lines[line], highest)]
+    if not chosen:
+        return ()
+    require_moment(model, chosen, order, str(measure))
     return unreliable_errors(model, chosen) or tuple(
         f"Line {line.name} has so heavy a tail ({_index_of(line)}) that "
         f"{measure} tends to be simulated too low, and its standard error is unreliable. {_REMEDY}"

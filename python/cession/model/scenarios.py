@@ -11,7 +11,7 @@ from cession._engine import measures as engine
 from cession.model.checks import Floats
 from cession.model.measures import Measure, TVaR
 
-_FEW_IN_TAIL = 20
+FEW_IN_TAIL = 20
 _MATERIAL = 0.02
 
 
@@ -109,7 +109,7 @@ class Scenarios:
             return ()
         years = self.origins.worth(TVaR(level).gradient(losses, self.weights))
         # Where the simulated lines make the tail, it draws on all the given years alike.
-        if years >= _FEW_IN_TAIL or years > 0.5 * self.origins.worth(self.weights) > 0.5:
+        if years >= FEW_IN_TAIL or years > 0.5 * self.origins.worth(self.weights) > 0.5:
             return ()
         return (
             f"Too few years of data in the tail: beyond {100 * level:.10g}% it rests on about "
@@ -119,15 +119,15 @@ class Scenarios:
 
     def _top_heavy(self, measure: Measure, losses: Floats) -> tuple[str, ...]:
         """Where the few largest losses count for much, so would those beyond them."""
-        if len(self) <= _FEW_IN_TAIL:
+        if len(self) <= FEW_IN_TAIL:
             return ()
-        top = np.argpartition(losses, -_FEW_IN_TAIL)[-_FEW_IN_TAIL:]
+        top = np.argpartition(losses, -FEW_IN_TAIL)[-FEW_IN_TAIL:]
         gradient = measure.gradient(losses, self.weights)
         excess = gradient[top] @ (losses[top] - losses[top].min())
         if excess <= _MATERIAL * (gradient @ abs(losses)):
             return ()
         return (
-            f"Too few scenarios in the tail: the largest {_FEW_IN_TAIL} weigh heavily in "
+            f"Too few scenarios in the tail: the largest {FEW_IN_TAIL} weigh heavily in "
             f"{measure}, which is likely too low by more than its standard error shows. "
             "Use more scenarios, a cap or a milder measure.",
         )
@@ -136,7 +136,7 @@ class Scenarios:
         """The same, for a tail known to be worth `count` scenarios of equal weight."""
         # The samples of one period of a catastrophe model share its events.
         samples = 1 if self.simulated else self.batch
-        if round(count / samples, 6) >= _FEW_IN_TAIL:
+        if round(count / samples, 6) >= FEW_IN_TAIL:
             return ()
         remedy = "Raise the number of scenarios" if self.simulated else "Bring more scenarios"
         return (

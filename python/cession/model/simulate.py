@@ -8,6 +8,7 @@ import numpy as np
 from cession import limits
 from cession._engine import losses, sampling
 from cession.model import checks, moments, parameter_years, tilt
+from cession.model.annual import Annual
 from cession.model.book import Line, Model
 from cession.model.checks import Floats
 from cession.model.dependence import Gaussian
@@ -24,6 +25,7 @@ from cession.model.sources import Draws, Keeping, Source, sources
 
 _Counted = Sequence[Source | ProfileLine]
 
+_SCORE = Normal(0, 1)
 _SCENARIOS = 65_536
 """Enough for annual distributions under a Gaussian copula, where Sobol points do best."""
 _MORE_SCENARIOS = 262_144
@@ -49,51 +51,40 @@ def simulate(
     a line's position to the size that its claims must exceed to be kept; `largest` keeps each
     year's largest as well. Lines that neither asks about have no entry in `Scenarios.claims`.
     """
-    checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
+    if undrawn := annual_lines(model, simulation, level):
+        return undrawn.scenarios()
     wanted = Keeping(keep or {}, largest)
     keeping = parameter_years.widened(model, wanted)
     given, drawn = Given(model), sources(without_profiles(model), keeping)
-    laws: dict[Unit, Distribution] = {
-        (index,): line.loss
-        for index, line in enumerate(model.lines)
-        if isinstance(line.loss, Distribution)
-    }
+    laws = _laws(model)
     profiles = profile_lines(model, keeping)
     counted: _Counted = [*drawn, *profiles]
     claim_units = [source.lines for source in counted]
     units = sorted(filter(None, [*laws, *claim_units, given.lines]))
     smooth = len(laws) == len(model.lines) and isinstance(model.dependence, Gaussian | None)
-    aimed = simulation.sampling == "auto" and level is not None and (smooth or level > _NEAR_LEVEL)
+    aim = _aim(simulation, level, smooth)
     # A tilt acts on the copula's coordinates, so then even an independent line needs one.
     # A profile's years do not lean, so it would gain nothing by that.
-    joining = join(model, units, [each.lines for each in (profiles if aimed else counted)])
+    joining = join(model, units, [each.lines for each in (counted if aim is None else profiles)])
     if len(given.lines) == len(model.lines):
         listed = given.claims(keeping, None, limits.VALUES)
         return Scenarios(given.annual, model.weights, given.samples, tuple(listed), simulated=False)
 
     count = simulation.scenarios or _default_count(model, counted, given.years, smooth)
     _check_size(model, counted, count)
-    ranked = any(unit in joining.leaders for unit in claim_units)
-    draws = Draws(
-        count,
-        "sobol" if simulation.sampling == "auto" else simulation.sampling,
-        1 if simulation.sampling == "plain" and not ranked else -(-count // _BATCHES),
-        simulation.seed,
-    )
+    draws = _draws(simulation, count, ranked=any(unit in joining.leaders for unit in claim_units))
     own = Resampling(given, joining.leaders[given.lines], model.weights) if given.lines else None
-    pulls = []
-    if aimed and level is not None and joining.leaders:
-        risks = _risks(model, laws, counted, own, joining)
-        shifted = _shifted_part(len(risks), smooth)
-        pulls = tilt.pulls(risks, joining.copula, joining.factor, level, shifted)
+    pulls = [] if aim is None else _pulls(model, laws, counted, own, joining, aim, smooth)
 
     annual = np.empty((len(model.lines), count))
     ranks = {each.lines: each.ranks(draws) for each in profiles if each.lines in joining.leaders}
     ranks |= {given.lines: own.rank} if own else {}
-    weights, axes = _coordinates(laws | ranks, joining, annual, draws, pulls)
-    shifted = sum(slots for slots, _ in pulls) / sampling.SLOTS
+    # A unit's first row gets its loss or, if it has no distribution, its normal score.
+    joined = _joined(laws | ranks, joining, draws, pulls)
+    rows = [unit[0] for unit in joining.leaders]
+    weights, axes = sampling.annual(joined, annual, rows) if rows else (None, 0)
     pools = [
-        pool(source, joining.leaders[source.lines], draws.batch, shifted, level)
+        pool(source, joining.leaders[source.lines], draws.batch, joined.shifted, level)
         if source.lines in joining.leaders
         else None
         for source in drawn
@@ -126,6 +117,21 @@ def simulate(
     return replace(scenarios, claims=tuple(claims), origins=origins)
 
 
+def annual_lines(model: Model, simulation: Simulation, level: float | None) -> Annual | None:
+    """The years that `simulate` would give, not yet drawn, if each line is a known distribution."""
+    checks.instance("simulation", simulation, Simulation, "Simulation(100_000)")
+    laws = _laws(model)
+    if len(laws) < len(model.lines) or any(line.uncertainty for line in model.lines):
+        return None
+    smooth = isinstance(model.dependence, Gaussian | None)
+    joining, aim = join(model, list(laws), ()), _aim(simulation, level, smooth)
+    count = simulation.scenarios or _default_count(model, (), 0, smooth)
+    _check_size(model, (), count)
+    pulls = [] if aim is None else _pulls(model, laws, (), None, joining, aim, smooth)
+    warnings = joining.warnings + (() if pulls else moments.out_of_reach(model, count))
+    return _joined(laws, joining, _draws(simulation, count, ranked=False), pulls, warnings)
+
+
 def foresee(model: Model, simulation: Simulation) -> tuple[int, tuple[str, ...]]:
     """The number of years that `simulate` would draw with no level, and its warnings.
 
@@ -143,6 +149,26 @@ def foresee(model: Model, simulation: Simulation) -> tuple[int, tuple[str, ...]]
         warnings += _rare_events(line, np.empty(count), tilted=False)
     warnings += moments.out_of_reach(model, count)
     return count, warnings + parameter_years.rare_parameters(model, count)
+
+
+def _laws(model: Model) -> dict[Unit, Distribution]:
+    losses = enumerate([line.loss for line in model.lines])
+    return {(index,): loss for index, loss in losses if isinstance(loss, Distribution)}
+
+
+def _aim(simulation: Simulation, level: float | None, smooth: bool) -> float | None:
+    """The level of the tail that draws are shifted toward, if they are."""
+    worth_it = level is not None and (smooth or level > _NEAR_LEVEL)
+    return level if simulation.sampling == "auto" and worth_it else None
+
+
+def _draws(simulation: Simulation, count: int, *, ranked: bool) -> Draws:
+    return Draws(
+        count,
+        "sobol" if simulation.sampling == "auto" else simulation.sampling,
+        1 if simulation.sampling == "plain" and not ranked else -(-count // _BATCHES),
+        simulation.seed,
+    )
 
 
 def _room(claims: list[Claims]) -> int:
@@ -165,16 +191,20 @@ def _shifted_part(coordinates: int, smooth: bool) -> float:
     return 7 / 8 if coordinates <= 4 else 3 / 4 if coordinates <= 8 else 1 / 2
 
 
-def _risks(
+def _pulls(
     model: Model,
     laws: Mapping[Unit, Distribution],
     drawn: _Counted,
     own: Resampling | None,
     joining: Joining,
-) -> list[tilt.Risk]:
+    level: float,
+    smooth: bool,
+) -> tilt.Pulls:
+    if not joining.leaders:
+        return []
     rises = {unit: tilt.rise_of(law) for unit, law in laws.items()}
     rises |= {source.lines: source.rise for source in drawn}
-    return [
+    risks = [
         tilt.Risk(
             model.lines[leaders[0]].role,
             own.rise if own and unit not in rises else rises[unit],
@@ -182,6 +212,8 @@ def _risks(
         )
         for unit, leaders in joining.leaders.items()
     ]
+    shifted = _shifted_part(len(risks), smooth)
+    return tilt.pulls(risks, joining.copula, joining.factor, level, shifted)
 
 
 def _check_size(model: Model, drawn: _Counted, count: int) -> None:
@@ -222,19 +254,12 @@ def _rare_events(line: Line, totals: Floats, tilted: bool) -> tuple[str, ...]:
     )
 
 
-def _coordinates(
+def _joined(
     laws: Mapping[Unit, Distribution],
     joining: Joining,
-    annual: Floats,
     draws: Draws,
     pulls: tilt.Pulls,
-) -> tuple[Floats | None, int]:
-    """Fill each unit's first row with its loss or, without a distribution, its normal score.
-
-    Gives the weights, and the number of coordinates used.
-    """
-    if not joining.leaders:
-        return None, 0
-    forms = [(unit[0], laws.get(unit, Normal(0, 1)).engine_form()) for unit in joining.leaders]
-    copula = joining.copula.engine_form()
-    return sampling.annual(forms, annual, copula, joining.factor, draws, pulls or None)
+    warnings: tuple[str, ...] = (),
+) -> Annual:
+    forms = [laws.get(unit, _SCORE).engine_form() for unit in joining.leaders]
+    return Annual(forms, joining.copula.engine_form(), joining.factor, draws, pulls, warnings)

@@ -45,7 +45,7 @@ class _Way(NamedTuple):
 
     part: float
     line: float
-    shock: Floats
+    shock: list[float]
 
 
 def rise_of(law: Distribution) -> Rise:
@@ -58,55 +58,61 @@ def pulls(
     risks: Sequence[Risk], copula: Dependence, factor: Floats, level: float, shifted: float
 ) -> Pulls:
     """The parts that aim at the tail beyond `level`, and take the part `shifted` of the draws."""
-    tail = _tail(level)
-    costs = np.array([_costs(risk.rise, tail) for risk in risks])
-    spread = costs.max(axis=1)
-    if not spread.any():
+    tail, count = _tail(level), len(risks)
+    costs = [_costs(risk.rise, tail) for risk in risks]
+    if not (most := max(map(max, costs))):
         return []
-    costs, spread = costs / spread.max(), spread / spread.max()
-    aim = _aim(copula)
-    parts: list[tuple[float, Floats, Floats]] = []
+    spread, aim = [max(each) / most for each in costs], _aim(copula)
+    parts: list[tuple[float, list[float]]] = []
 
-    def add(chance: float, direction: Floats, tail_part: float = 1.0, own: bool = True) -> None:
+    def add(
+        chance: float, direction: dict[int, float], tail_part: float = 1.0, own: bool = True
+    ) -> None:
+        pull = [0.0] * count
+        for line, size in direction.items():
+            pull[line] = size
+        alone = len(direction) == 1
+        length = sum(direction.values()) if alone else math.hypot(*(pull @ factor).tolist())
         # Lines that cancel each other have no direction to move in.
-        if (length := math.hypot(*(direction @ factor).tolist())) <= 1e-6:
+        if length <= 1e-6:
             return
-        for depth, share in _ladder((direction @ costs).tolist()):
+        rows = [[size * cost for cost in costs[line]] for line, size in direction.items()]
+        for depth, share in _ladder(list(map(sum, zip(*rows, strict=True)))):
             beyond = max(tail * tail_part * depth, 1e-15)
-            for part, line, shock in aim(beyond):
+            for part, score, shock in aim(beyond):
                 if own:
-                    parts.append((chance * share * part, direction / length * line, shock))
+                    for line, size in direction.items():
+                        pull[line] = size / length * score
+                    parts.append((chance * share * part, pull + shock))
                 elif (size := math.hypot(*shock)) > 0.5:
-                    alone = shock / size * _STANDARD.tvar(1 - beyond)
-                    parts.append((chance * share * part, 0 * direction, alone))
+                    far = [each / size * _STANDARD.tvar(1 - beyond) for each in shock]
+                    parts.append((chance * share * part, [0.0] * count + far))
 
-    roles = [risk.role for risk in risks]
-    groups = [spread * [role == name for role in roles] for name in dict.fromkeys(roles)]
-    for group in groups:
-        members = (group > 1e-6).nonzero()[0]
-        if len(members):
+    groups: dict[str, dict[int, float]] = {}
+    for line, risk in enumerate(risks):
+        groups.setdefault(risk.role, {})[line] = spread[line]
+    for group in groups.values():
+        members = [line for line, size in group.items() if size > 1e-6]
+        if members:
             add(1 if len(members) == 1 else 0.5, group)
         if len(members) > 1:
-            importance = group**2 / (group**2).sum()
+            squares = sum(size**2 for size in group.values())
             for line in members:
-                alone = np.zeros(len(group))
-                alone[line] = 1
-                add(importance[line] / 2, alone, max(importance[line], 1e-3))
+                importance = spread[line] ** 2 / squares
+                add(importance / 2, {line: 1.0}, max(importance, 1e-3))
+    every = dict(enumerate(spread))
     if len(groups) > 1:
-        add(1, spread)
+        add(1, every)
     if any(risk.has_claims for risk in risks):
         # Once treaties have taken the large claims, the other lines make the tail.
-        add(0.25, spread * [not risk.has_claims for risk in risks])
-    if any(math.hypot(*way.shock) > 0.5 for way in aim(tail)):
-        add(0.3 * len(groups), spread, own=False)
+        add(0.25, {line: size for line, size in every.items() if not risks[line].has_claims})
+    if not isinstance(copula, Gaussian) and any(math.hypot(*way.shock) > 0.5 for way in aim(tail)):
+        add(0.3 * len(groups), every, own=False)
 
-    reached = list(accumulate(chance for chance, _, _ in parts))
-    ends = [0, *(round(each / reached[-1] * shifted * sampling.SLOTS) for each in reached)]
-    return [
-        (end - start, lines.tolist() + shock.tolist())
-        for (start, end), (_, lines, shock) in zip(pairwise(ends), parts, strict=True)
-        if end > start
-    ]
+    reached = list(accumulate([chance for chance, _ in parts]))
+    ends = [0] + [round(each / reached[-1] * shifted * sampling.SLOTS) for each in reached]
+    spans = zip(pairwise(ends), parts, strict=True)
+    return [(end - start, pull) for (start, end), (_, pull) in spans if end > start]
 
 
 def furthest(rise: Rise, level: float) -> float:
@@ -126,22 +132,24 @@ def _costs(rise: Rise, tail: float) -> list[float]:
 
 def _ladder(costs: Sequence[float]) -> list[tuple[float, float]]:
     """The depths worth a shift, each with its share of the draws."""
-    parts = zip((cost / max(costs) for cost in costs), _LIGHT, strict=True)
+    most = max(costs)
+    parts = zip([cost / most for cost in costs], _LIGHT, strict=True)
     shares = [part**0.6 if part >= light and part > 0.003 else 0.0 for part, light in parts]
     shares[0] = max(shares[0], 0.5)
-    return [(x, share / sum(shares)) for x, share in zip(_DEPTHS, shares, strict=True) if share]
+    total = sum(shares)
+    return [(x, share / total) for x, share in zip(_DEPTHS, shares, strict=True) if share]
 
 
 def _aim(copula: Dependence) -> Callable[[float], list[_Way]]:
     """The ways for a line to be in a tail so likely."""
     if isinstance(copula, Gaussian):
-        return lambda chance: [_Way(1.0, _STANDARD.tvar(1 - chance), np.empty(0))]
+        return lambda chance: [_Way(1.0, _STANDARD.tvar(1 - chance), [])]
     own = _student(copula.degrees_of_freedom) if isinstance(copula, StudentT) else copula
     logs, ways = _tail_means(own)
 
     def aim(chance: float) -> list[_Way]:
-        found = [[np.interp(math.log(chance), logs, row) for row in way] for way in ways]
-        return [_Way(part, line, np.array(shock)) for part, line, *shock in found if part > 0.02]
+        found = [[float(np.interp(math.log(chance), logs, row)) for row in way] for way in ways]
+        return [_Way(part, line, shock) for part, line, *shock in found if part > 0.02]
 
     return aim
 

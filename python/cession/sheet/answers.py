@@ -12,7 +12,7 @@ from cession.sheet.declare import Answer, Scalar
 from cession.studies.display import Table, Value
 from cession.studies.result import Result
 from cession.tables import Inputs, Settings, key
-from cession.tables.correlation import cut_short
+from cession.tables.correlation import cut_short, may_be_cut_short
 from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.rows import read_rows
 
@@ -49,13 +49,15 @@ def _run(study: str, inputs: Inputs, overrides: dict[str, object]) -> Result:
         for name, value in overrides.items()
         if table and isinstance(value, float) and table.number(name) not in (None, value)
     )
-    return jobs.run(study, replace(inputs, warnings=(*notes, *_part_of_grid(inputs))), **overrides)
+    if notes := (*notes, *_part_of_grid(inputs)):
+        inputs = replace(inputs, warnings=notes)
+    return jobs.run(study, inputs, **overrides)
 
 
 def _part_of_grid(inputs: Inputs) -> list[str]:
     # A mistake in a table is for the run to report, with its place.
     with suppress(InputError):
-        if inputs.correlation is not None:
+        if inputs.correlation is not None and may_be_cut_short(inputs.correlation):
             rows = read_rows(inputs.lines, "Lines", LINE_SPELLINGS, limits.LINES)
             note = cut_short(inputs.correlation, [row.text("line") for row in rows])
             return [note] if note else []

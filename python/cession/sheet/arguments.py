@@ -6,6 +6,7 @@ from cession.errors import InputError, place
 from cession.sheet.declare import Help
 from cession.tables import as_grid, to_number, to_text
 from cession.tables.cells import Cell
+from cession.tables.grids import to_cell
 
 Lines = Annotated[
     object,
@@ -35,6 +36,8 @@ Data = Annotated[
 
 
 def _cell(value: object) -> Cell:
+    if value is None or type(value) in (str, float):
+        return to_cell(value)
     cells = [cell for row in as_grid(value) for cell in row]
     if len(cells) > 1:
         raise InputError(f"takes one cell, not {len(cells):,}")

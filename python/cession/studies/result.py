@@ -131,7 +131,7 @@ class Result(ABC):
             return self.reading or "No line comes from data."
         if name == "parameter_risk":
             return self.parameter_risk or "No line has an uncertainty."
-        if name not in self.output_names():
+        if name not in [each.name for each in self.FIGURES] and name not in self.output_names():
             raise unknown("output", name, (*self.output_names(), "all", "summary", "warnings"))
         value: Value | Table = getattr(self, name)
         return value

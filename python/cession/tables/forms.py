@@ -9,10 +9,14 @@ from cession.model.distributions import FORMS, LISTS
 from cession.tables.cells import spellings
 from cession.tables.rows import Row
 
-_FORMS = {
-    name: [(form, inspect.signature(form).parameters) for form in forms]
-    for name, forms in FORMS.items()
-}
+
+def _taken(form: Callable[..., Distribution]) -> dict[str, bool]:
+    """A form's parameters, and whether each is needed."""
+    parameters = inspect.signature(form).parameters
+    return {name: each.default is each.empty for name, each in parameters.items()}
+
+
+_FORMS = {name: [(form, _taken(form)) for form in forms] for name, forms in FORMS.items()}
 PARAMETERS = tuple(
     dict.fromkeys(name for forms in _FORMS.values() for _, taken in forms for name in taken)
 )
@@ -26,8 +30,7 @@ def read_form(row: Row, kind: str) -> Distribution:
     """The distribution of this name, in whichever of its forms the row's parameters make."""
     given = [name for name in row.cells if name in PARAMETERS]
     for form, taken in _FORMS[kind]:
-        needed = {name for name, each in taken.items() if each.default is each.empty}
-        if needed <= set(given) <= set(taken):
+        if set(filter(taken.get, taken)) <= set(given) <= taken.keys():
             make: Callable[..., Distribution] = form
             return make(**{n: row.numbers(n) if n in LISTS else row.number(n) for n in given})
     ways = ", or ".join(" and ".join(taken) for _, taken in _FORMS[kind])

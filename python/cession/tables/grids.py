@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import chain, zip_longest
 from numbers import Real
 from os import PathLike
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -25,6 +25,8 @@ def as_grid(table: object) -> Grid:
     """
     if table is None:
         return []
+    if _is_grid(table):
+        return list(map(list, table))
     if (columns := named_columns(table)) is not None:
         cells = ([to_cell(name), *map(frame_cell, values)] for name, values in columns)
         return list(map(list, zip_longest(*cells)))
@@ -35,6 +37,21 @@ def as_grid(table: object) -> Grid:
         + [None] * (width - len(row))
         for row in rows
     ]
+
+
+def _is_grid(table: Any) -> TypeGuard[Grid]:
+    """Whether it is a small table that needs no tidying, as a range of cells often is."""
+    if not isinstance(table, list) or not 0 < len(table) <= _BLOCK:
+        return False
+    for row in table:
+        if type(row) is not list or len(row) != len(table[0]):
+            return False
+        for cell in row:
+            if type(cell) not in _PLAIN and not (
+                type(cell) is str and cell.isascii() and cell.strip()
+            ):
+                return False
+    return bool(table[-1].count(None) < len(table[-1]))
 
 
 def named_columns(table: object) -> list[tuple[str, Any]] | None:

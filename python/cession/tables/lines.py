@@ -57,6 +57,13 @@ _ALWAYS = (
     *_LISTS,
     *_UNCERTAINTY,
 )
+_TAKEN = {
+    "data": (*_DATA_COLUMNS, *_GIVEN_COLUMNS, "cap"),
+    "resample": (*_DATA_COLUMNS, *_ADJUSTMENTS),
+    "profile": ("file", "select"),
+    "discrete": ("values", "probabilities", *_ADJUSTMENTS),
+}
+_PARAMETRIC = (*PARAMETERS, *_ADJUSTMENTS)
 ROLES: tuple[str, ...] = get_args(Role)
 DISTRIBUTIONS = (*FORMS, "discrete", "resample", "data", "profile")
 LINE_COLUMNS = (
@@ -124,9 +131,11 @@ def read_model(inputs: Inputs, settings: Settings) -> Model:
                 loss = _modelled(_distribution(row, kinds[name]), row)
             role: Any = row.word("role", _ROLE_WORDS) if "role" in row else "subject"
             party = row.text("party") if "party" in row else None
-            account: dict[str, Any] = {x: row.number(x) for x in _NUMBERS if x in row}
-            account |= {column: row.numbers(column) for column in _LISTS if column in row}
-            doubt = Uncertainty.from_columns({x: row.number(x) for x in _UNCERTAINTY if x in row})
+            given = row.cells
+            account: dict[str, Any] = {x: row.number(x) for x in _NUMBERS if x in given}
+            account |= {column: row.numbers(column) for column in _LISTS if column in given}
+            doubts = {column: row.number(column) for column in _UNCERTAINTY if column in given}
+            doubt = Uncertainty.from_columns(doubts) if doubts else None
             lines.append(Line(name, loss, role, party, **account, uncertainty=doubt))
     return Model(lines, read_dependence(inputs.correlation, list(rows), settings), weights)
 
@@ -146,17 +155,17 @@ def _by_name(rows: list[Row]) -> dict[str, Row]:
 
 def _in_unit(row: Row, settings: Settings) -> Row:
     """The row with amounts such as `20m` in the model's unit, and none as a percentage."""
-    cells = dict(row.cells)
+    cells, scaled = row.cells, {}
     with place("Lines", row.position):
-        for column in filter(row.__contains__, _AMOUNTS):
+        for column in filter(cells.__contains__, _AMOUNTS):
             if column in _ACCOUNT and "%" in str(cells[column]):
                 cause = "is an amount of money. For a part of the premium, use expense_ratio"
                 raise InputError(cause, column=column)
             if has_unit(cells[column]):
-                cells[column] = row.number(column) / settings.unit()
+                scaled[column] = row.number(column) / settings.unit()
         if has_unit(cells.get("breaks")) and settings.unit() != 1:
             raise InputError("must be written out in the model's unit", column="breaks")
-    return replace(row, cells=cells)
+    return replace(row, cells=cells | scaled) if scaled else row
 
 
 def _kind(row: Row) -> str:
@@ -164,12 +173,7 @@ def _kind(row: Row) -> str:
     kind = written = row.word("distribution", _DISTRIBUTION_WORDS)
     if (kind == "data" and "frequency" in row) or (kind == "discrete" and "values" not in row):
         kind = "resample"
-    taken = {
-        "data": (*_DATA_COLUMNS, *_GIVEN_COLUMNS, "cap"),
-        "resample": (*_DATA_COLUMNS, *_ADJUSTMENTS),
-        "profile": ("file", "select"),
-        "discrete": ("values", "probabilities", *_ADJUSTMENTS),
-    }.get(kind, (*PARAMETERS, *_ADJUSTMENTS))
+    taken = _TAKEN.get(kind, _PARAMETRIC)
     for column in row.cells:
         if column not in taken and column not in _ALWAYS:
             cause = f"does not apply to the distribution {written}. Leave it blank"

@@ -59,14 +59,19 @@ def have_moment(model: Model, lines: Iterable[int], order: float) -> bool:
 def doubts(model: Model, lines: Sequence[int], measure: Measure) -> tuple[str, ...]:
     """Warnings where a measure of these lines exists, but its standard error does not."""
     finite = [line for line in lines if have_moment(model, [line], measure.moment_order())]
-    # At such a power the estimate has infinite variance, however light an unbounded tail is.
-    steep = isinstance(measure, ProportionalHazard) and measure.power <= 0.5
-    return moments.check(model, measure, finite) or tuple(
+    return moments.check(model, measure, finite) or steep_doubts(model, finite, measure)
+
+
+def steep_doubts(model: Model, lines: Sequence[int], measure: Measure) -> tuple[str, ...]:
+    """Warnings where the estimate has infinite variance, however light an unbounded tail is."""
+    if not isinstance(measure, ProportionalHazard) or measure.power > 0.5:
+        return ()
+    return tuple(
         f"The tail of line {model.lines[line].name} is heavy for the measure {measure}, which "
         "tends to be simulated too low, with an unreliable standard error. Give the line a cap, "
         "or choose another measure."
-        for line in finite
-        if steep and _is_unbounded(model.lines[line].loss)
+        for line in lines
+        if _is_unbounded(model.lines[line].loss)
     )
 
 

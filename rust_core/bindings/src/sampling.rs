@@ -36,34 +36,74 @@ impl Draws {
     }
 }
 
-/// Fills the given rows of `annual`, one for each form. Gives the weights, if there is a tilt, and
-/// the number of coordinates used.
-#[pyfunction]
-fn annual<'py>(
-    forms: Vec<(usize, Form<'py>)>,
-    mut annual: PyReadwriteArray2<'py, f64>,
+/// Annual losses under a copula, as `cession.model.annual.Annual` describes them.
+#[derive(FromPyObject)]
+pub struct Described<'py> {
+    forms: Vec<Form<'py>>,
     copula: Form<'py>,
     factor: Matrix<'py>,
     draws: Draws,
-    tilt: Option<Pulls>,
+    pulls: Pulls,
+}
+
+/// The same, in a form that other threads can use.
+pub struct Recipe<'a> {
+    distributions: Vec<Distribution>,
+    copula: Copula,
+    factor: Vec<&'a [f64]>,
+    pub draws: &'a Draws,
+    pulls: &'a Pulls,
+}
+
+impl Described<'_> {
+    pub fn recipe(&self) -> PyResult<Recipe<'_>> {
+        Ok(Recipe {
+            distributions: self.forms.iter().map(distribution).collect::<PyResult<_>>()?,
+            copula: Copula::named(&self.copula.0, self.copula.1.as_slice()?).map_err(raise)?,
+            factor: rows(&self.factor)?,
+            draws: &self.draws,
+            pulls: &self.pulls,
+        })
+    }
+}
+
+impl Recipe<'_> {
+    fn is_tilted(&self) -> bool {
+        !self.pulls.is_empty()
+    }
+
+    fn axes(&self) -> usize {
+        self.distributions.len() + usize::from(self.is_tilted()) + self.copula.shocks()
+    }
+
+    pub fn with<T>(
+        &self,
+        work: impl FnOnce(Annual) -> cession_engine::Result<T>,
+    ) -> cession_engine::Result<T> {
+        let Self { distributions, copula, factor, .. } = self;
+        let points = &self.draws.points(self.axes())?;
+        let tilt = self.is_tilted().then(|| Tilt::new(self.pulls.clone(), factor, copula.shocks()));
+        work(Annual { distributions, copula, factor, points, tilt: tilt.transpose()?.as_ref() })
+    }
+}
+
+/// Fills the `chosen` rows of `annual`, one for each loss. Gives the weights, if there is a tilt,
+/// and the number of coordinates used.
+#[pyfunction]
+fn annual<'py>(
+    losses: Described<'py>,
+    mut annual: PyReadwriteArray2<'py, f64>,
+    chosen: Vec<usize>,
 ) -> PyResult<(Option<Bound<'py, PyArray1<f64>>>, usize)> {
-    let (py, factor) = (factor.py(), &rows(&factor)?);
-    let distributions = forms.iter().map(|(_, form)| distribution(form));
-    let distributions = &distributions.collect::<PyResult<Vec<_>>>()?;
-    let copula = &Copula::named(&copula.0, copula.1.as_slice()?).map_err(raise)?;
-    let axes = forms.len() + usize::from(tilt.is_some()) + copula.shocks();
-    let weights = tilt.as_ref().map(|_| output(py, draws.scenarios)).transpose()?;
+    let (py, recipe) = (annual.py(), losses.recipe()?);
+    let weights = recipe.is_tilted().then(|| output(py, recipe.draws.scenarios)).transpose()?;
     let mut writer = weights.as_ref().map(|weights| weights.readwrite());
-    let all = annual.as_slice_mut()?.chunks_mut(draws.scenarios.max(1));
+    let all = annual.as_slice_mut()?.chunks_mut(recipe.draws.scenarios.max(1));
     let mut all: Vec<_> = all.map(Some).collect();
-    let mut out: Vec<_> = forms.iter().filter_map(|(row, _)| all.get_mut(*row)?.take()).collect();
+    let mut out: Vec<_> = chosen.iter().filter_map(|&row| all.get_mut(row)?.take()).collect();
     out.extend(writer.as_mut().map(|writer| writer.as_slice_mut()).transpose()?);
-    run(py, "Simulating", |control| {
-        let points = &draws.points(axes)?;
-        let tilt = tilt.map(|pulls| Tilt::new(pulls, factor, copula.shocks())).transpose()?;
-        Annual { distributions, copula, factor, points, tilt: tilt.as_ref() }.simulate(out, control)
-    })?;
-    Ok((weights, axes))
+    run(py, "Simulating", |control| recipe.with(|annual| annual.simulate(out, control)))?;
+    Ok((weights, recipe.axes()))
 }
 
 /// A line's normal score under a copula, from rows of its own normals and then the shock's.

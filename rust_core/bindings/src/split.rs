@@ -3,7 +3,8 @@
 use crate::arrays::{Vector, optional};
 use crate::gateway::{each, run};
 use crate::measures::{Form, measure};
-use cession_engine::split::{self, Family, Losses, Problem, Span};
+use crate::sampling::Described;
+use cession_engine::split::{self, Drawn, Family, Losses, Problem, Span};
 use pyo3::prelude::*;
 
 /// The retained, the reinsurer's own and the subject loss, then any weights.
@@ -31,11 +32,30 @@ fn problem((limit, span, insurer, reinsurer): &Given) -> PyResult<Problem> {
 }
 
 /// The best term, each party's assets there, and the most by which any other can beat their total.
+type Best = (f64, (f64, f64), f64);
+
 #[pyfunction]
-fn minimum(given: Given, columns: Columns<'_>) -> PyResult<(f64, (f64, f64), f64)> {
+fn minimum(given: Given, columns: Columns<'_>) -> PyResult<Best> {
     let (problem, losses) = (problem(&given)?, losses(&columns)?);
     let best = run(columns.0.py(), "Searching", |control| problem.minimum(losses, control))?;
     Ok((best.term, best.assets.into(), best.gap))
+}
+
+/// The same without storing the scenarios, or None if they must be stored after all.
+/// `roles` are each loss's place among the columns.
+#[pyfunction]
+fn drawn_minimum(
+    py: Python<'_>,
+    given: Given,
+    losses: Described<'_>,
+    roles: Vec<usize>,
+) -> PyResult<Option<Best>> {
+    let (problem, recipe) = (problem(&given)?, losses.recipe()?);
+    let (scenarios, roles) = (recipe.draws.scenarios, &roles);
+    let best = run(py, "Searching", |control| {
+        recipe.with(|annual| problem.drawn_minimum(&Drawn { annual, scenarios, roles }, control))
+    })?;
+    Ok(best.map(|best| (best.term, best.assets.into(), best.gap)))
 }
 
 #[pyclass(frozen, module = "cession._engine.split")]
@@ -116,6 +136,7 @@ fn pearson(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Split>()?;
     module.add_function(wrap_pyfunction!(minimum, module)?)?;
+    module.add_function(wrap_pyfunction!(drawn_minimum, module)?)?;
     module.add_function(wrap_pyfunction!(correlations, module)?)?;
     module.add_function(wrap_pyfunction!(pearsons, module)?)?;
     module.add_function(wrap_pyfunction!(pearson, module)?)

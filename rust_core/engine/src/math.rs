@@ -160,7 +160,7 @@ pub fn to_normals(values: &mut [f64]) {
             // Only 15% of values need the costly tail formula, so those are gathered first.
             let (mut places, mut tails) = (Places::default(), [0.0; BLOCK + 8]);
             for run in values.chunks_mut(BLOCK) {
-                places.find::<14>([run, run], |p, _| (p - 0.5).abs() > CENTRE);
+                places.find::<14, _>([run, run], |p, _| (p - 0.5).abs() > CENTRE);
                 let count = places.len();
                 tails.iter_mut().zip(places.iter()).for_each(|(p, place)| *p = run[place]);
                 tails[count..][..8].fill(0.25);

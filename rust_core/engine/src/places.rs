@@ -16,10 +16,10 @@ impl Default for Places {
 impl Places {
     /// Lists the rows that pass, of at most `BLOCK`. `USUAL` of each 64 cost no branch.
     #[inline(always)]
-    pub fn find<const USUAL: usize>(
+    pub fn find<const USUAL: usize, T: Copy>(
         &mut self,
-        columns: [&[f64]; 2],
-        test: impl Fn(f64, f64) -> bool,
+        columns: [&[T]; 2],
+        test: impl Fn(T, T) -> bool,
     ) {
         let mut masks = [0u64; BLOCK / 64];
         let ((xs, x_rest), (ys, y_rest)) =
@@ -69,7 +69,7 @@ impl Places {
 }
 
 #[inline(always)]
-fn mask_of(x: &[f64], y: &[f64], test: &impl Fn(f64, f64) -> bool) -> u64 {
+fn mask_of<T: Copy>(x: &[T], y: &[T], test: &impl Fn(T, T) -> bool) -> u64 {
     let mut mask = 0;
     for (bit, (&x, &y)) in x.iter().zip(y).enumerate() {
         mask |= u64::from(test(x, y)) << bit;

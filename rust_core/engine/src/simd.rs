@@ -1,7 +1,7 @@
 //! Loops that use the processor's vector instructions, chosen at run time.
 
 use rayon::prelude::*;
-use std::ops::Range;
+use std::ops::{Deref, DerefMut, Range};
 
 /// Scenarios in one piece of parallel work. Fixed, so that sums ignore the number of threads.
 pub const CHUNK: usize = 1 << 15;
@@ -31,6 +31,35 @@ mod x86 {
     #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
     pub fn avx2<R>(work: impl FnOnce() -> R) -> R {
         work()
+    }
+}
+
+/// Working memory that starts at a cache line, so that no vector of it lies across two.
+pub struct Aligned<T> {
+    values: Vec<T>,
+    used: Range<usize>,
+}
+
+impl<T: Clone + Default> Aligned<T> {
+    pub fn new(count: usize) -> Self {
+        let spare = 64 / size_of::<T>();
+        let values = vec![T::default(); count + spare];
+        let start = values.as_ptr().align_offset(64).min(spare);
+        Self { values, used: start..start + count }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.values[self.used.clone()]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.values[self.used.clone()]
     }
 }
 
@@ -80,7 +109,7 @@ pub fn sums_of<const N: usize, const K: usize>(
 
 /// The same on one thread. Every processor adds in the same order.
 #[inline(always)]
-fn lane_sums<const N: usize, const K: usize>(
+pub fn lane_sums<const N: usize, const K: usize>(
     columns: [&[f64]; N],
     term: impl Fn([f64; N]) -> [f64; K],
 ) -> [f64; K] {

@@ -4,13 +4,12 @@ use crate::copula::{Copula, correlate};
 use crate::distribution::Distribution;
 use crate::error::require;
 use crate::math::to_normals;
+use crate::places::BLOCK;
 use crate::sampling::Points;
+use crate::simd::Aligned;
 use crate::tilt::Tilt;
 use crate::{Control, Result};
 use rayon::prelude::*;
-
-/// Scenarios made at a time: few enough to stay in the processor's cache.
-const BLOCK: usize = 1024;
 
 pub struct Annual<'a> {
     pub distributions: &'a [Distribution],
@@ -23,12 +22,26 @@ pub struct Annual<'a> {
 }
 
 impl Annual<'_> {
-    /// Fills a row for each line, then a row of weights if there is a tilt.
-    pub fn simulate(&self, rows: Vec<&mut [f64]>, control: &Control) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let lines = self.distributions.len();
         let square = self.factor.len() == lines && self.factor.iter().all(|row| row.len() == lines);
-        require(lines > 0 && square, "the correlation factor must fit the lines")?;
-        require(rows.len() == lines + usize::from(self.tilt.is_some()), "a row is missing")?;
+        require(lines > 0 && square, "the correlation factor must fit the lines")
+    }
+
+    /// The normals of a scenario: those of the copula's shock, and one for each line.
+    pub(crate) fn normals(&self) -> usize {
+        self.copula.shocks() + self.distributions.len()
+    }
+
+    /// A row for each line, then a row of weights if there is a tilt.
+    pub(crate) fn rows(&self) -> usize {
+        self.distributions.len() + usize::from(self.tilt.is_some())
+    }
+
+    /// Fills those rows.
+    pub fn simulate(&self, rows: Vec<&mut [f64]>, control: &Control) -> Result<()> {
+        self.check()?;
+        require(rows.len() == self.rows(), "a row is missing")?;
         let count = rows[0].len();
         require(rows.iter().all(|row| row.len() == count), "the rows must be of equal length")?;
 
@@ -39,7 +52,7 @@ impl Annual<'_> {
         }
         control.plan(blocks.len());
         blocks.par_iter_mut().enumerate().try_for_each_init(
-            || vec![0.0; (self.copula.shocks() + lines) * BLOCK],
+            || Aligned::new(self.normals() * BLOCK),
             |scratch, (index, block)| {
                 self.block(index * BLOCK, block, scratch);
                 control.advance(1)
@@ -47,18 +60,27 @@ impl Annual<'_> {
         )
     }
 
-    fn block(&self, start: usize, rows: &mut [&mut [f64]], scratch: &mut [f64]) {
+    /// Fills the rows with the scenarios from `start` on.
+    pub(crate) fn block(&self, start: usize, rows: &mut [&mut [f64]], scratch: &mut [f64]) {
+        let (count, lines) = (rows[0].len(), self.distributions.len());
+        let uniforms = &mut scratch[..count * self.normals()];
+        for (axis, row) in uniforms.chunks_mut(count).enumerate() {
+            self.points.fill(axis + rows.len() - lines, start, row);
+        }
+        if let Some(slots) = rows.get_mut(lines) {
+            self.points.fill(0, start, slots);
+        }
+        self.transform(uniforms, rows);
+    }
+
+    /// Fills the rows from each normal's uniforms. A row of weights holds those of the tilt.
+    pub(crate) fn transform(&self, uniforms: &mut [f64], rows: &mut [&mut [f64]]) {
         let count = rows[0].len();
         let (lines, weights) = rows.split_at_mut(self.distributions.len());
-        let independent = &mut scratch[..count * (self.copula.shocks() + lines.len())];
-        for (axis, row) in independent.chunks_mut(count).enumerate() {
-            self.points.fill(axis + weights.len(), start, row);
-        }
-        to_normals(independent);
-        let (shocks, own) = independent.split_at_mut(self.copula.shocks() * count);
+        to_normals(uniforms);
+        let (shocks, own) = uniforms.split_at_mut(self.copula.shocks() * count);
         correlate(own, self.factor, lines);
         if let Some(tilt) = self.tilt {
-            self.points.fill(0, start, weights[0]);
             let normals = lines.iter_mut().map(|line| &mut **line).chain(shocks.chunks_mut(count));
             tilt.apply(weights[0], &mut Vec::from_iter(normals));
         }

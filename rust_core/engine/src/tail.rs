@@ -4,6 +4,7 @@ use crate::simd::{chunks, positions, sums, vectorized};
 
 /// So few values are quicker to select from than to narrow down.
 pub const FEW: usize = 256;
+pub const ANYWHERE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// The worst `mass` of weight.
 #[derive(Debug, Clone, Copy)]
@@ -59,7 +60,11 @@ impl Tail {
     }
 
     pub fn cut(self, values: &[f64], weights: Option<&[f64]>) -> Cut {
-        let threshold = self.threshold(values, weights);
+        self.cut_at(self.threshold(values, weights), values, weights)
+    }
+
+    /// The cut, where its threshold is known.
+    pub fn cut_at(self, threshold: f64, values: &[f64], weights: Option<&[f64]>) -> Cut {
         let [excess, above, tied] = sums(values, weights, |value, weight| {
             let above = if value > threshold { weight } else { 0.0 };
             [above * (value - threshold), above, if value == threshold { weight } else { 0.0 }]
@@ -69,7 +74,22 @@ impl Tail {
 
     /// The smallest value with no more than the tail's weight above it.
     pub fn threshold(self, values: &[f64], weights: Option<&[f64]>) -> f64 {
-        let (low, high, above) = self.band(values, weights);
+        self.threshold_near(ANYWHERE, values, weights)
+    }
+
+    /// The same. It is found sooner if it lies in the range `near`, and that is finite.
+    pub fn threshold_near(self, near: (f64, f64), values: &[f64], weights: Option<&[f64]>) -> f64 {
+        let trial = if (near.1 - near.0).is_finite() && values.len() > FEW / 2 {
+            near
+        } else if values.len() > 2 * FEW {
+            let pair = |index: usize| (values[index], weight_at(weights, index));
+            let sample = self.sample(values.len(), pair);
+            (sample.likely(-1.0), sample.likely(1.0))
+        } else {
+            let pairs = values.iter().enumerate().map(|(at, &x)| (x, weight_at(weights, at)));
+            return select(pairs.collect(), self.room());
+        };
+        let (low, high, above) = self.band(trial, values, weights);
         if low == high {
             return low;
         }
@@ -78,42 +98,50 @@ impl Tail {
 
     /// A narrow range that holds the threshold, ends included, and the weight above that range.
     /// Whole passes in vector code narrow it more cheaply than picking values out would.
-    fn band(self, values: &[f64], weights: Option<&[f64]>) -> (f64, f64, f64) {
-        let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
-        let (mut above, mut reached, count) = (0.0, f64::INFINITY, values.len());
-        if count <= 4 * FEW {
-            return (low, high, above);
-        }
-        let pair = |index: usize| (values[index], weight_at(weights, index));
-        let mut trial = (self.likely(count, pair, -1.0), self.likely(count, pair, 1.0));
-        for round in 0..4 {
-            let [over, within] = sums(values, weights, move |value, weight| {
-                let chosen = |is: bool| if is { weight } else { 0.0 };
-                [chosen(value > trial.1), chosen(value >= trial.0)]
-            });
-            if over > self.room() {
+    fn band(
+        self,
+        mut trial: (f64, f64),
+        values: &[f64],
+        weights: Option<&[f64]>,
+    ) -> (f64, f64, f64) {
+        let (mut low, mut high) = ANYWHERE;
+        // The weight and the number of the values above the range, and those with its own.
+        let (mut above, mut reached) = ([0.0; 2], [f64::INFINITY; 2]);
+        for _ in 0..5 {
+            let [over, within, count_over, count_within] =
+                sums(values, weights, move |value, weight| {
+                    let (over, within) = (value > trial.1, value >= trial.0);
+                    let chosen = |is: bool, term: f64| if is { term } else { 0.0 };
+                    [
+                        chosen(over, weight),
+                        chosen(within, weight),
+                        chosen(over, 1.0),
+                        chosen(within, 1.0),
+                    ]
+                });
+            let (over, within) = ([over, count_over], [within, count_within]);
+            if over[0] > self.room() {
                 (low, reached) = (trial.1, over);
-            } else if within <= self.room() {
+            } else if within[0] <= self.room() {
                 (high, above) = (trial.0.next_down(), within);
             } else {
                 (low, high, above, reached) = (trial.0, trial.1, over, within);
-                if round > 0 || low == high {
-                    break;
-                }
             }
-            let guess = high - (high - low) * (self.room() - above) / (reached - above);
-            if !guess.is_finite() || reached.is_infinite() {
+            let guess = high - (high - low) * (self.room() - above[0]) / (reached[0] - above[0]);
+            // Selecting costs about as much for one value as a pass does for so many.
+            let left = reached[1] - above[1];
+            if !(guess + left).is_finite() || low == high || left < (values.len() / 24 + 48) as f64
+            {
                 break;
             }
-            let margin = 0.06 * (high - low);
+            let margin = (high - low) * left.sqrt().recip().max(0.06);
             trial = ((guess - margin).max(low), (guess + margin).min(high));
         }
-        (low, high, above)
+        (low, high, above[0])
     }
 
-    /// A value that is very likely above the threshold (`side` 1) or below it (-1), judged from a
-    /// thin sample of (value, weight) pairs. The caller must check that it is.
-    pub fn likely(self, count: usize, pair: impl Fn(usize) -> (f64, f64), side: f64) -> f64 {
+    /// A thin sample of `count` pairs of a value and its weight.
+    pub fn sample(self, count: usize, pair: impl Fn(usize) -> (f64, f64)) -> Sample {
         // Neighbours in memory come free, so a long column is sampled in runs.
         let shift = if count > 1 << 18 { 3 } else { 0 };
         let runs = (count.isqrt() * 2).max(count / 128).min(count) >> shift;
@@ -122,14 +150,28 @@ impl Tail {
         let offset =
             |k: usize| (usize::from(k.wrapping_mul(0x9e37) as u16) * (step - run + 1)) >> 16;
         let row = |k: usize| (k >> shift) * step + offset(k >> shift) + (k & (run - 1));
-        let sample: Vec<_> = (0..size).map(row).map(pair).collect();
+        let pairs: Vec<_> = (0..size).map(row).map(pair).collect();
         let mass = self.mass * size as f64 / count as f64;
-        let guess = select(sample.clone(), mass);
-        let squares =
-            sample.iter().map(|&(x, w)| if x >= guess { w * w } else { 0.0 }).sum::<f64>();
-        let mass = mass - side * 3.0 * squares.sqrt();
-        let inside = 0.0 <= mass && mass < sample.iter().map(|pair| pair.1).sum();
-        if inside { select(sample, mass) } else { side * f64::INFINITY }
+        let guess = select(pairs.clone(), mass);
+        let squares = pairs.iter().map(|&(x, w)| if x >= guess { w * w } else { 0.0 }).sum::<f64>();
+        Sample { pairs, mass, error: squares.sqrt() }
+    }
+}
+
+pub struct Sample {
+    pairs: Vec<(f64, f64)>,
+    /// The tail's weight in the sample, and the standard error of that.
+    mass: f64,
+    error: f64,
+}
+
+impl Sample {
+    /// A value that is very likely above the threshold (`side` 1) or below it (-1). The caller must
+    /// check that it is.
+    pub fn likely(&self, side: f64) -> f64 {
+        let mass = self.mass - side * 3.0 * self.error;
+        let inside = 0.0 <= mass && mass < self.pairs.iter().map(|pair| pair.1).sum();
+        if inside { select(self.pairs.clone(), mass) } else { side * f64::INFINITY }
     }
 }
 
@@ -149,8 +191,9 @@ impl<'a> Around<'a> {
     /// It is likely to hold the thresholds of tails that are up to `reach` lighter or heavier.
     pub fn new(tail: Tail, reach: f64, values: &'a [f64], weights: Option<&'a [f64]>) -> Self {
         let pair = |index: usize| (values[index], weight_at(weights, index));
-        let end =
-            |side: f64| tail.with_mass(tail.mass - side * reach).likely(values.len(), pair, side);
+        let end = |side: f64| {
+            tail.with_mass(tail.mass - side * reach).sample(values.len(), pair).likely(side)
+        };
         let long = values.len() > 64 * FEW;
         let (low, high) = if long { (end(-1.0), end(1.0)) } else { (f64::NAN, f64::NAN) };
         let [above, reached] = sums(values, weights, move |value, weight| {

@@ -5,10 +5,12 @@
 use crate::Result;
 use crate::error::require;
 use crate::math::exp;
-use crate::simd::{add_scaled, vectorized};
+use crate::simd::{Aligned, add_scaled, vectorized};
 
 /// The mixture's chances are whole numbers of these. A power of two keeps Sobol points balanced.
 pub const SLOTS: usize = 1024;
+/// So few parts are told apart sooner by comparisons, in vector code, than by a table.
+const FEW_PARTS: usize = 4;
 
 /// One normal of the mixture: the lines' normals, with the correlation matrix times `pull` added.
 /// The normals of a copula's shock count as further lines, independent of the rest.
@@ -16,6 +18,8 @@ struct Part {
     pull: Vec<f64>,
     /// The log of the part's probability, less half the squared length of its shift.
     offset: f64,
+    /// The slot after its last.
+    end: usize,
 }
 
 pub struct Tilt {
@@ -45,7 +49,7 @@ impl Tilt {
             }
             let square = dot(&latent) + of_shocks.iter().map(|shift| shift * shift).sum::<f64>();
             let offset = libm::log(count as f64 / SLOTS as f64) - square / 2.0;
-            parts.push(Part { pull, offset });
+            parts.push(Part { pull, offset, end: shifts[0].len() });
         }
         let padded = |line: &Vec<f64>| std::array::from_fn(|k| line.get(k).map_or(0.0, |&x| x));
         let shifts = shifts.iter().map(padded).collect();
@@ -57,24 +61,20 @@ impl Tilt {
         vectorized(
             #[inline(always)]
             || {
-                // From 1 to 2, a number's leading digits are its slot, with no conversion.
-                let slot = |uniform: f64| ((uniform + 1.0).to_bits() >> 42) as usize % SLOTS;
                 for (line, shifts) in normals.iter_mut().zip(&self.shifts) {
-                    for (z, &uniform) in line.iter_mut().zip(&*uniforms) {
-                        *z += shifts[slot(uniform)];
-                    }
+                    self.shift(line, shifts, uniforms);
                 }
                 let density = uniforms;
                 density.fill(self.unshifted);
-                let mut exponent = vec![0.0; density.len()];
+                let exponent = &mut Aligned::new(density.len())[..];
                 for part in &self.parts {
                     exponent.fill(part.offset);
                     for (&coefficient, line) in part.pull.iter().zip(&*normals) {
                         if coefficient != 0.0 {
-                            add_scaled(&mut exponent, coefficient, line);
+                            add_scaled(exponent, coefficient, line);
                         }
                     }
-                    for (sum, &power) in density.iter_mut().zip(&exponent) {
+                    for (sum, &power) in density.iter_mut().zip(&*exponent) {
                         *sum += exp(power);
                     }
                 }
@@ -83,5 +83,25 @@ impl Tilt {
                 }
             },
         );
+    }
+
+    #[inline(always)]
+    fn shift(&self, line: &mut [f64], shifts: &[f64; SLOTS], uniforms: &[f64]) {
+        // From 1 to 2, a number's leading digits are its slot, with no conversion.
+        let slot = |uniform: f64| ((uniform + 1.0).to_bits() >> 42) as usize % SLOTS;
+        if self.parts.len() > FEW_PARTS {
+            line.iter_mut().zip(uniforms).for_each(|(z, &uniform)| *z += shifts[slot(uniform)]);
+            return;
+        }
+        let steps: [(usize, f64); FEW_PARTS] = std::array::from_fn(|k| {
+            self.parts.get(k).map_or((0, 0.0), |part| (part.end, shifts[part.end - 1]))
+        });
+        for (z, &uniform) in line.iter_mut().zip(uniforms) {
+            let mut found = 0.0;
+            for &(end, shift) in steps.iter().rev() {
+                found = if slot(uniform) < end { shift } else { found };
+            }
+            *z += found;
+        }
     }
 }

@@ -13,7 +13,9 @@ EngineForm = tuple[str, Floats]
 
 def form(name: str, *parameters: float | Floats) -> EngineForm:
     """A name for the engine, with its numbers and tables end to end."""
-    return name, np.hstack([np.empty(0), *parameters])
+    if any(isinstance(each, np.ndarray) for each in parameters):
+        return name, np.hstack([np.empty(0), *parameters])
+    return name, np.array(parameters, np.float64)
 
 
 class Distribution(ABC):

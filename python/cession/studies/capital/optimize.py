@@ -10,13 +10,13 @@ from cession import limits
 from cession.errors import InputError
 from cession.model import Measure, Model, Simulation, VaR, checks, moments
 from cession.model.measures import DEFAULT_MEASURE
-from cession.model.simulate import simulate
+from cession.model.simulate import annual_lines, simulate
 from cession.model.simulation import DEFAULT_SIMULATION
 from cession.studies.capital.optimum import Optimum, QuotaShareOptimum, StopLossOptimum
-from cession.studies.capital.sharing import Sharing
+from cession.studies.capital.sharing import ROLES, Losses, Sharing
 from cession.studies.display import show
 from cession.studies.simulating import simulating
-from cession.valuation.tails import doubts
+from cession.valuation.tails import steep_doubts
 
 _Optimum = TypeVar("_Optimum", bound=Optimum)
 _CURVE_POINTS = 101
@@ -127,16 +127,14 @@ def _optimize(
 ) -> _Optimum:
     notes = _check(model, measures)
     level = max(measure.sampling_level() or 0 for measure in measures) or None
-    scenarios = simulate(model, simulation, level=level)
-    retained, own, subject = (
-        scenarios.total(model.with_role(role)) for role in ("retained", "reinsurer", "subject")
-    )
+    years = annual_lines(model, simulation, level) or simulate(model, simulation, level=level)
+    losses = Losses(years, [ROLES.index(line.role) for line in model.lines])
     low, high = float(search.min or 0), search.max
     if high is None:
-        high = 1.0 if limit is None else max(float(subject.max()), low)
+        high = 1.0 if limit is None else max(float(losses.columns[2].max()), low)
     grid = None if search.step is None else _grid(low, float(high), search.step)
     span = (low, grid[-1] if grid else float(high))
-    sharing = Sharing(scenarios, retained, own, subject, measures, limit, span)
+    sharing = Sharing(losses, measures, limit, span)
 
     term, (insurer, reinsurer), gap = _best_of(sharing, grid) if grid else sharing.minimum()
     if not math.isfinite(insurer + reinsurer):
@@ -153,7 +151,7 @@ def _optimize(
         tolerance=search.tolerance,
         finite_variance=all(moments.has_moment(line, 2) for line in model.lines),
         warnings=(
-            *scenarios.warnings,
+            *years.warnings,
             *sharing.thin_tails(term),
             *notes,
             *_edge(kind.TERM.name, sharing, term),
@@ -185,8 +183,7 @@ def _check(model: Model, measures: tuple[Measure, Measure]) -> tuple[str, ...]:
         if not isinstance(measure, Measure):
             raise InputError(f"expected a measure such as TVaR(0.99), not {measure!r}")
         held = [i for i, line in enumerate(model.lines) if line.role in (role, "subject")]
-        moments.check(model, measure, held)
-        notes += doubts(model, held, measure)
+        notes += moments.check(model, measure, held) or steep_doubts(model, held, measure)
     return tuple(dict.fromkeys(notes))
 
 
@@ -215,8 +212,7 @@ def _curve_terms(sharing: Sharing, term: float, search: Search, level: float | N
         end = max(far(sharing.subject, sharing.scenarios.weights), 1.25 * term * (term < high))
         high = end if low < end < high else high
     steps = _CURVE_POINTS - 1
-    inner = (low + (high - low) * k / steps for k in range(steps))
-    return list(dict.fromkeys((*inner, high)))
+    return list(dict.fromkeys([low + (high - low) * k / steps for k in range(steps)] + [high]))
 
 
 def _edge(name: str, sharing: Sharing, term: float) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
+from functools import cached_property
 from pathlib import Path
 
 from cession.errors import InputError
@@ -13,9 +14,13 @@ _Stamp = tuple[int, int, int]
 
 
 class _Record:
-    def __init__(self, pool: ThreadPoolExecutor) -> None:
-        self.pool = pool
+    def __init__(self) -> None:
         self.files: dict[Path, tuple[_Stamp, Future[str]]] = {}
+
+    @cached_property
+    def pool(self) -> ThreadPoolExecutor:
+        """A thread of its own, so that a large file is hashed while it is parsed."""
+        return ThreadPoolExecutor(1)
 
 
 _record: ContextVar[_Record | None] = ContextVar("record", default=None)
@@ -25,15 +30,14 @@ _record: ContextVar[_Record | None] = ContextVar("record", default=None)
 def hashing_files() -> Iterator[dict[Path, str]]:
     """The SHA-256 of each file that is read inside, by its full path. It is filled on leaving."""
     hashes: dict[Path, str] = {}
-    # On a thread of its own, so that a large file is hashed while it is parsed.
-    pool = ThreadPoolExecutor(1)
-    token = _record.set(record := _Record(pool))
+    token = _record.set(record := _Record())
     try:
         yield hashes
         hashes |= {path: digest.result() for path, (_, digest) in record.files.items()}
     finally:
         _record.reset(token)
-        pool.shutdown(wait=False, cancel_futures=True)
+        if record.files:
+            record.pool.shutdown(wait=False, cancel_futures=True)
 
 
 def hashing_unless_begun() -> AbstractContextManager[object]:

@@ -303,7 +303,7 @@ impl Block {
         room.and(self.kept_sizes.try_reserve(self.claims.len() * lines))
             .map_err(|_| Error::OutOfMemory)?;
         let (years, claims) = (&self.years[..], &self.claims[..]);
-        self.passed.find::<8>([claims, claims], |claim, _| claim > keep.threshold);
+        self.passed.find::<8, _>([claims, claims], |claim, _| claim > keep.threshold);
         self.kept_years.extend(self.passed.iter().map(|slot| years[slot]));
         let slots = self.passed.iter();
         if lines == 1 {

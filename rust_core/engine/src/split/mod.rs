@@ -1,12 +1,15 @@
 //! One treaty with one free term, which splits a subject loss between insurer and reinsurer.
 
 mod correlation;
+mod drawn;
 mod family;
 mod rows;
+mod screen;
 mod search;
 mod side;
 mod support;
 
+pub use drawn::Drawn;
 pub use family::{Family, Span};
 pub use search::Optimum;
 
@@ -96,38 +99,54 @@ impl Problem {
     }
 
     fn search(&self, losses: Losses, control: &Control) -> Result<Optimum> {
-        let ((low, high), pilot) = (self.span, self.pilot(losses, control)?);
-        let mut reach = PILOT_ERROR * (high - low);
-        let mut trial = pilot.map_or(self.span, |term| (term - reach, term + reach));
+        losses.check()?;
+        let pilot = match self.takes_a_pilot(losses.subject.len()) {
+            true => self.pilot(losses, THINNING, control)?,
+            false => None,
+        };
+        let (mut reach, mut span) = self.around(pilot);
         loop {
-            let span = (trial.0.max(low), trial.1.min(high));
-            let sides = self.sides(losses, span, true, 1)?;
-            let best = search::minimum(&sides, span, SAME_TERM * (high - low), control)?;
-            let inner_edge =
-                [span.0, span.1].contains(&best.term) && low < best.term && best.term < high;
-            if !inner_edge {
-                return Ok(best);
+            let best = self.least(&self.sides(losses, span, true, 1)?, span, control)?;
+            match self.beyond(span, best.term, &mut reach) {
+                Some(next) => span = next,
+                None => return Ok(best),
             }
-            reach *= 2.0;
-            let ahead = if best.term == span.0 { (1.0, 0.05) } else { (0.05, 1.0) };
-            trial = (best.term - ahead.0 * reach, best.term + ahead.1 * reach);
         }
     }
 
-    /// A rough minimum from a few of the scenarios, where a local minimum is the global one.
-    /// Near it, nearly all of the scenarios can be dropped or folded in one pass.
-    fn pilot(&self, losses: Losses, control: &Control) -> Result<Option<f64>> {
+    fn least(&self, sides: &Sides, span: Span, control: &Control) -> Result<Optimum> {
+        search::minimum(sides, span, SAME_TERM * (self.span.1 - self.span.0), control)
+    }
+
+    /// Whether a local minimum is the global one, and there are enough scenarios to take a few.
+    fn takes_a_pilot(&self, scenarios: usize) -> bool {
         let tvar = self.measures.iter().all(|measure| matches!(measure, Measure::TVaR(_)));
-        if !tvar || !matches!(self.family, Family::QuotaShare) || losses.subject.len() < 1 << 14 {
+        tvar && matches!(self.family, Family::QuotaShare) && scenarios >= 1 << 14
+    }
+
+    /// A rough minimum. Near it, nearly all of the scenarios can be dropped or folded in one pass.
+    fn pilot(&self, losses: Losses, thinning: usize, control: &Control) -> Result<Option<f64>> {
+        if losses.view(0, thinning).total_weight() == 0.0 {
             return Ok(None);
         }
-        losses.check()?;
-        if losses.view(0, THINNING).total_weight() == 0.0 {
-            return Ok(None);
-        }
-        let few = self.sides(losses, self.span, true, THINNING)?;
+        let few = self.sides(losses, self.span, true, thinning)?;
         let rough = 0.3 * PILOT_ERROR * (self.span.1 - self.span.0);
         Ok(Some(search::minimum(&few, self.span, rough, control)?.term))
+    }
+
+    /// How far a pilot's term is trusted, and the span to search first.
+    fn around(&self, pilot: Option<f64>) -> (f64, Span) {
+        let ((low, high), reach) = (self.span, PILOT_ERROR * (self.span.1 - self.span.0));
+        (reach, pilot.map_or(self.span, |x| ((x - reach).max(low), (x + reach).min(high))))
+    }
+
+    /// The span to search next, if the best term of this one is at an edge that can move.
+    fn beyond(&self, span: Span, term: f64, reach: &mut f64) -> Option<Span> {
+        let (low, high) = self.span;
+        *reach *= 2.0;
+        let ahead = if term == span.0 { (1.0, 0.05) } else { (0.05, 1.0) };
+        let next = ((term - ahead.0 * *reach).max(low), (term + ahead.1 * *reach).min(high));
+        ([span.0, span.1].contains(&term) && low < term && term < high).then_some(next)
     }
 }
 

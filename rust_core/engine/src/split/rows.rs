@@ -2,7 +2,7 @@
 
 use super::family::{Family, Holding, Span};
 use crate::places::{BLOCK, Places};
-use crate::simd::{chunks, sums_of, vectorized};
+use crate::simd::{chunks, lane_sums, sums_of, vectorized};
 use crate::tail::{total_weight, weight_at};
 use std::ops::Range;
 
@@ -24,6 +24,13 @@ pub struct Rows {
     pub subject: Vec<f64>,
     pub weights: Vec<f64>,
     pub scenario: Vec<u32>,
+}
+
+#[derive(Default)]
+pub struct Sifted {
+    pub rows: Rows,
+    /// The folded rows' weight, their weighted loss at the span's start, and its slope.
+    pub folded: [f64; 3],
 }
 
 /// Rows that stay below `floor` over the span are dropped. Those that stay above `ceiling`, in a
@@ -74,94 +81,116 @@ impl View<'_> {
         [(least, weight_at(self.weights, at)), (most, weight_at(self.weights, at))]
     }
 
-    /// The kept rows; and the folded rows' weight, weighted loss at the span's start, and slope.
-    pub fn sift(&self, sieve: Sieve) -> (Rows, [f64; 3]) {
-        let mut parts = chunks(self.len(), |range| {
-            let (mut rows, Holding { family, sign }) = (Rows::default(), sieve.holding);
-            let folded = vectorized(
+    /// A function of each row's two losses. The view must not be thinned.
+    pub fn map(&self, of: impl Fn(f64, f64) -> f64) -> Vec<f64> {
+        let (mut out, subject) = (self.own.to_vec(), self.subject);
+        let own = &mut out[..];
+        vectorized(
+            #[inline(always)]
+            move || own.iter_mut().zip(subject).for_each(|(own, &loss)| *own = of(*own, loss)),
+        );
+        out
+    }
+
+    /// What the sieve leaves of the rows.
+    pub fn sift(&self, sieve: Sieve) -> Sifted {
+        Sifted::joined(chunks(self.len(), |range| {
+            let mut sifted = Sifted::default();
+            self.sift_into(sieve, range, &mut sifted);
+            sifted
+        }))
+    }
+
+    /// Adds what it leaves of a run of them, which starts at a block.
+    pub fn sift_into(&self, sieve: Sieve, run: Range<usize>, out: &mut Sifted) {
+        let Holding { family, sign } = sieve.holding;
+        let held = |family, sign| Sieve { holding: Holding { family, sign }, ..sieve };
+        vectorized(
+            #[inline(always)]
+            // Naming the holding here lets the compiler leave the others out of the loop.
+            || match (family, sign > 0.0) {
+                (Family::QuotaShare, true) => {
+                    self.sift_run(held(Family::QuotaShare, 1.0), run, out)
+                }
+                (Family::QuotaShare, false) => {
+                    self.sift_run(held(Family::QuotaShare, -1.0), run, out);
+                }
+                _ => self.sift_run(sieve, run, out),
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn sift_run(&self, sieve: Sieve, run: Range<usize>, out: &mut Sifted) {
+        static ONES: [f64; BLOCK] = [1.0; BLOCK];
+        let (Sieve { holding, span, .. }, rows) = (sieve, &mut out.rows);
+        let mut kept = Places::default();
+        for start in run.clone().step_by(BLOCK) {
+            let block = self.place(start)..self.place(start) + BLOCK.min(run.end - start);
+            let weights = self.weights.map_or(&ONES[..], |weights| &weights[block.clone()]);
+            let (own, subject) = (&self.own[block.clone()], &self.subject[block]);
+            kept.find::<8, _>(
+                [own, subject],
                 #[inline(always)]
-                // Naming the holding here lets the compiler leave the others out of the loop.
-                || match (family, sign > 0.0) {
-                    (family @ Family::QuotaShare, true) => {
-                        self.sift_run(Holding { family, sign: 1.0 }, sieve, range, &mut rows)
-                    }
-                    (family @ Family::QuotaShare, false) => {
-                        self.sift_run(Holding { family, sign: -1.0 }, sieve, range, &mut rows)
-                    }
-                    (family, _) => self.sift_run(Holding { family, sign }, sieve, range, &mut rows),
+                |own, subject| {
+                    let reaches = holding.reach(own, subject, span).1 >= sieve.floor;
+                    reaches & !sieve.folds(own, subject)
                 },
             );
-            (rows, folded)
-        });
-        let folded = std::array::from_fn(|k| parts.iter().map(|part| part.1[k]).sum());
+            if start == run.start {
+                rows.reserve((kept.len() + kept.len() / 4 + 8) * run.len().div_ceil(BLOCK));
+            }
+            rows.own.extend(kept.iter().map(|at| own[at]));
+            rows.subject.extend(kept.iter().map(|at| subject[at]));
+            rows.weights.extend(kept.iter().map(|at| weights[at]));
+            rows.scenario.extend(kept.iter().map(|at| (start + at) as u32));
+            if sieve.ceiling < f64::INFINITY {
+                let folded = lane_sums(
+                    [own, subject, weights],
+                    #[inline(always)]
+                    |[own, subject, weight]| {
+                        let weight = if sieve.folds(own, subject) { weight } else { 0.0 };
+                        let slope = holding.sign * holding.family.slope(subject, span);
+                        [weight, weight * holding.loss(own, subject, span.0), weight * slope]
+                    },
+                );
+                out.folded.iter_mut().zip(folded).for_each(|(sum, part)| *sum += part);
+            }
+        }
+    }
+}
+
+impl Sifted {
+    pub fn joined(mut parts: Vec<Self>) -> Self {
+        let folded = std::array::from_fn(|k| parts.iter().map(|part| part.folded[k]).sum());
         if parts.len() == 1 {
-            return (parts.remove(0).0, folded);
+            return parts.remove(0);
         }
         let mut rows = Rows::default();
-        rows.reserve(parts.iter().map(|part| part.0.own.len()).sum());
-        for (part, _) in parts {
+        rows.reserve(parts.iter().map(|part| part.rows.own.len()).sum());
+        for Self { rows: part, .. } in parts {
             rows.own.extend(part.own);
             rows.subject.extend(part.subject);
             rows.weights.extend(part.weights);
             rows.scenario.extend(part.scenario);
         }
-        (rows, folded)
+        Self { rows, folded }
     }
 
-    #[inline(always)]
-    fn sift_run(
-        &self,
-        holding: Holding,
-        sieve: Sieve,
-        run: Range<usize>,
-        out: &mut Rows,
-    ) -> [f64; 3] {
-        static ONES: [f64; BLOCK] = [1.0; BLOCK];
-        let (sieve, span, family) = (Sieve { holding, ..sieve }, sieve.span, holding.family);
-        let (mut folded, mut reaching, mut chosen) =
-            ([0.0; 3], Places::default(), Places::default());
-        let mut few = [[0.0; BLOCK]; 2];
-        for start in run.clone().step_by(BLOCK) {
-            let block = self.place(start)..self.place(start) + BLOCK.min(run.end - start);
-            let weights = self.weights.map_or(&ONES[..], |weights| &weights[block.clone()]);
-            let columns = [&self.own[block.clone()], &self.subject[block]];
-            // Most rows are dropped, so the first test is the only one that all of them take.
-            reaching.find::<4>(
-                columns,
-                #[inline(always)]
-                |own, subject| holding.reach(own, subject, span).1 >= sieve.floor,
-            );
-            let [own, subject] = &mut few;
-            for ((own, subject), row) in own.iter_mut().zip(subject.iter_mut()).zip(reaching.iter())
-            {
-                (*own, *subject) = (columns[0][row], columns[1][row]);
-            }
-            let (own, subject) = (&own[..reaching.len()], &subject[..reaching.len()]);
-            chosen.find::<8>(
-                [own, subject],
-                #[inline(always)]
-                |own, subject| !sieve.folds(own, subject),
-            );
-            if start == run.start {
-                out.reserve((chosen.len() + chosen.len() / 4 + 8) * run.len().div_ceil(BLOCK));
-            }
-            out.own.extend(chosen.iter().map(|at| own[at]));
-            out.subject.extend(chosen.iter().map(|at| subject[at]));
-            out.weights.extend(chosen.iter().map(|at| weights[reaching.at(at)]));
-            out.scenario.extend(chosen.iter().map(|at| (start + reaching.at(at)) as u32));
-            chosen.find::<8>(
-                [own, subject],
-                #[inline(always)]
-                |own, subject| sieve.folds(own, subject),
-            );
-            for at in chosen.iter() {
-                let weight = weights[reaching.at(at)];
-                folded[0] += weight;
-                folded[1] += weight * holding.loss(own[at], subject[at], span.0);
-                folded[2] += weight * holding.sign * family.slope(subject[at], span);
-            }
-        }
-        folded
+    /// Whether the sieve has dropped no row that can be in the tail, and folded none that can be
+    /// out of it. `room` is the most weight that may lie above the tail's threshold.
+    pub fn is_sound(&self, sieve: Sieve, room: f64) -> bool {
+        let Rows { own, subject, weights, .. } = &self.rows;
+        let [sure, possible] = sums_of(
+            [own, subject, weights],
+            #[inline(always)]
+            move |[own, subject, weight]| {
+                let (least, most) = sieve.holding.reach(own, subject, sieve.span);
+                let chosen = |is: bool| if is { weight } else { 0.0 };
+                [chosen(least >= sieve.floor), chosen(most > sieve.ceiling)]
+            },
+        );
+        sure + self.folded[0] > room && possible + self.folded[0] <= room
     }
 }
 
@@ -175,31 +204,5 @@ impl Rows {
 
     pub fn view(&self) -> View<'_> {
         View { own: &self.own, subject: &self.subject, weights: Some(&self.weights), thinning: 1 }
-    }
-
-    pub fn map(&self, of: impl Fn(f64, f64) -> f64) -> Vec<f64> {
-        let mut out = self.own.clone();
-        vectorized(
-            #[inline(always)]
-            || {
-                out.iter_mut()
-                    .zip(&self.subject)
-                    .for_each(|(own, &subject)| *own = of(*own, subject))
-            },
-        );
-        out
-    }
-
-    /// The weight that stays at or above the sieve's floor, and that which can pass its ceiling.
-    pub fn weight_beyond(&self, sieve: Sieve) -> [f64; 2] {
-        sums_of(
-            [&self.own, &self.subject, &self.weights],
-            #[inline(always)]
-            move |[own, subject, weight]| {
-                let (least, most) = sieve.holding.reach(own, subject, sieve.span);
-                let chosen = |is: bool| if is { weight } else { 0.0 };
-                [chosen(least >= sieve.floor), chosen(most > sieve.ceiling)]
-            },
-        )
     }
 }

@@ -57,8 +57,13 @@ impl Sides {
         least(ends.each_ref().map(|end| &end.support), base, span)
     }
 
-    fn narrow(&self, span: Span) -> Self {
-        Self(self.both(|side| side.narrow(span).map_or_else(|| side.clone(), Arc::new)))
+    /// `known` is one end of the span, and each party's threshold there.
+    fn narrow(&self, span: Span, known: Option<(f64, [f64; 2])>) -> Self {
+        Self(self.both(|side| {
+            let party = usize::from(side.party.holding.sign > 0.0);
+            let known = known.map(|(term, thresholds)| (term, thresholds[party]));
+            side.narrow(span, known).map_or_else(|| side.clone(), Arc::new)
+        }))
     }
 }
 
@@ -127,7 +132,7 @@ pub fn minimum(sides: &Sides, span: Span, same_term: f64, control: &Control) -> 
                 break;
             };
             budget = left;
-            search.visit(node.sides.narrow(node.span), node.span, node.ends, &mut open)?;
+            search.visit(node.sides.narrow(node.span, None), node.span, node.ends, &mut open)?;
         }
     }
     let edge = [span.0, span.1].into_iter().find(|end| (end - search.term).abs() <= same_term);
@@ -219,11 +224,12 @@ impl Search<'_> {
                     let term = (span.0 + crossing).max(span.0).min(span.1);
                     (term, left.at(term).max(right.at(term)))
                 }
-                [Some(_), None] => (span.1, f64::NEG_INFINITY),
-                [None, Some(_)] => (span.0, f64::NEG_INFINITY),
+                [Some(_), None] if round > 1 => (span.1, f64::NEG_INFINITY),
+                [None, Some(_)] if round > 1 => (span.0, f64::NEG_INFINITY),
                 _ => (span.0.midpoint(span.1), f64::NEG_INFINITY),
             };
-            let [first, second] = sides.both(|side| side.tangent(term, span));
+            let found = sides.both(|side| side.tangent(term, span));
+            let ([first, second], thresholds) = (found.map(|x| x.0), found.map(|x| x.1));
             let tangent = first.plus(second);
             let flat = ROUNDING * (first.slope.abs() + second.slope.abs());
             let rises = match tangent.slope.abs() <= flat {
@@ -240,7 +246,7 @@ impl Search<'_> {
             }
             // Narrowing costs more than it saves in the last few rounds.
             if sides.rows() > 64 && span.1 - span.0 > 8.0 * self.same_term {
-                sides = sides.narrow(span);
+                sides = sides.narrow(span, Some((term, thresholds)));
             }
         }
         Ok(())
