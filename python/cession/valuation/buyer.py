@@ -10,11 +10,12 @@ from cession.model.book import Model
 from cession.model.checks import Floats
 from cession.model.measures import Measure, VaR
 from cession.model.treaties import Treaty
-from cession.valuation.assets import deposit_errors, measured
+from cession.valuation.assets import deposit_errors
 from cession.valuation.cessions import Cessions
-from cession.valuation.estimate import Estimate, batched
+from cession.valuation.estimate import Estimate, batched, batched_measure
 from cession.valuation.flows import Columns, mean_of, times
 from cession.valuation.layout import layout
+from cession.valuation.reuse import gross_loss
 
 
 def buyer_of(model: Model, treaties: Sequence[Treaty] = ()) -> str:
@@ -81,8 +82,10 @@ class Account:
     @cached_property
     def losses(self) -> Floats:
         """Each year's net loss, with the premium and commission that depend on it."""
-        parts = self.cessions.parts(self.buyer).values()
-        return self.cessions.add_up([term for terms in parts for term in terms])
+        cessions, parts = self.cessions, self.cessions.parts(self.buyer)
+        lines = tuple(each for each in parts if each < len(cessions.model.lines))
+        of_treaties = [term for each, terms in parts.items() if each not in lines for term in terms]
+        return cessions.add_up([(1.0, gross_loss(cessions.scenarios, lines)), *of_treaties])
 
     @cached_property
     def result(self) -> Estimate:
@@ -120,12 +123,12 @@ class Account:
         """Minus the measure of minus the result. A deposit that is estimated adds its error."""
         if measure not in self._bad_results:
             cessions, losses = self.cessions, self.losses
-            own = measured(cessions.scenarios, measure, losses)
+            own = batched_measure(cessions.scenarios, measure, losses)
             errors = deposit_errors(cessions, dict.fromkeys(cessions.varying, -1), measure, losses)
             for treaty, flow in enumerate(cessions.flows):
                 errors += times(flow.fixed(), cessions.deposit_error(treaty))
-            influence = times(-1.0, [(1.0, own.influence), *errors])
-            self._bad_results[measure] = batched(own.scenarios, self.income - own.value, influence)
+            fixed = batched(cessions.scenarios, self.income, times(-1.0, errors))
+            self._bad_results[measure] = fixed - own
         return self._bad_results[measure]
 
     @cached_property

@@ -1,11 +1,13 @@
 """Figures on fresh scenarios, since an optimum flatters itself on those that chose it."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from cession._engine import measures as engine
 from cession._engine.treaties import combine
 from cession.model.checks import Floats
 from cession.model.measures import Measure
@@ -79,30 +81,42 @@ _batches: WeakKeyDictionary[Scenarios, Scenarios] = WeakKeyDictionary()
 
 def batched(scenarios: Scenarios, value: float, terms: Sequence[tuple[float, Floats]]) -> Estimate:
     """A figure whose influence is the sum of factor times column, with one for each batch."""
-    size, weights = scenarios.batch, scenarios.weights
-    # The error from resampling the user's years needs each scenario apart.
-    if size == 1 or scenarios.origins is not None:
+    if (batches := _batches_of(scenarios)) is None:
         whole = len(terms) == 1 and terms[0][0] == 1
         return Estimate(value, terms[0][1] if whole else combine(terms, len(scenarios)), scenarios)
-    if (batches := _batches.get(scenarios)) is None:
-        own = _batch_sums(np.ones(len(scenarios)), weights, size)
-        batches = _batches.setdefault(scenarios, Scenarios(np.empty((0, len(own))), own))
-    assert batches.weights is not None
-    sums = np.zeros(len(batches))
-    for factor, column in terms:
-        sums += factor * _batch_sums(column, weights, size)
-    return Estimate(value, sums / np.where(batches.weights > 0, batches.weights, 1), batches)
-
-
-def _batch_sums(values: Floats, weights: Floats | None, size: int) -> Floats:
-    if weights is None:
-        return np.add.reduceat(values, np.arange(0, len(values), size))
-    whole = len(values) // size * size
-    sums = np.einsum(
-        "ij,ij->i", values[:whole].reshape(-1, size), weights[:whole].reshape(-1, size)
+    if not terms:
+        return Estimate(value, np.zeros(len(batches)), batches)
+    return _of_sums(
+        value, engine.batch_sums(list(terms), scenarios.weights, scenarios.batch), batches
     )
-    rest = [np.einsum("i,i", values[whole:], weights[whole:])] * (whole < len(values))
-    return np.append(sums, rest)
+
+
+def batched_measure(scenarios: Scenarios, measure: Measure, losses: Floats) -> Estimate:
+    """A measure of a loss, with an influence for each batch."""
+    weights = scenarios.weights
+    if (batches := _batches_of(scenarios)) is not None:
+        found = engine.by_batch(measure.engine_form(), losses, weights, scenarios.batch)
+        if found and math.isfinite(found[0]):
+            return _of_sums(*found, batches)
+    return batched(
+        scenarios, measure(losses, weights), [(1.0, scenarios.influence(measure, losses))]
+    )
+
+
+def _batches_of(scenarios: Scenarios) -> Scenarios | None:
+    """The batches, as scenarios. The error from resampling a user's years needs each one apart."""
+    if scenarios.batch == 1 or scenarios.origins is not None:
+        return None
+    if (batches := _batches.get(scenarios)) is None:
+        weights = np.ones(len(scenarios)) if scenarios.weights is None else scenarios.weights
+        own = np.array(engine.batch_sums([(1.0, weights)], None, scenarios.batch))
+        batches = _batches.setdefault(scenarios, Scenarios(np.empty((0, len(own))), own))
+    return batches
+
+
+def _of_sums(value: float, sums: list[float], batches: Scenarios) -> Estimate:
+    assert batches.weights is not None
+    return Estimate(value, sums / np.where(batches.weights > 0, batches.weights, 1), batches)
 
 
 def estimate(

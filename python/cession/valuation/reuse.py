@@ -31,7 +31,16 @@ class _Own(NamedTuple):
 
 
 _kept: WeakKeyDictionary[Scenarios, dict[Hashable, _Own]] = WeakKeyDictionary()
+_gross: WeakKeyDictionary[Scenarios, tuple[tuple[int, ...], Floats]] = WeakKeyDictionary()
 _lock = Lock()
+
+
+def gross_loss(scenarios: Scenarios, lines: tuple[int, ...]) -> Floats:
+    """The sum of some lines, from which each alternative's year starts. Do not write to it."""
+    had = _gross.get(scenarios)
+    if had is None or had[0] != lines:
+        had = _gross[scenarios] = lines, scenarios.total(lines)
+    return had[1]
 
 
 def apply_changed(

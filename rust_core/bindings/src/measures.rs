@@ -6,6 +6,7 @@ use cession_engine::error::require;
 use cession_engine::estimate;
 use cession_engine::measure::{Measure, check_sample};
 use cession_engine::simd::{CHUNK, add_scaled, sums, vectorized};
+use cession_engine::tail::{Tail, total_weight};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -66,6 +67,31 @@ fn influence<'py>(
     })
 }
 
+/// A tail measure, and each batch's weighted sum of its influence. None for any other measure.
+#[pyfunction]
+fn by_batch(
+    form: Form,
+    losses: Vector<'_>,
+    weights: Option<Vector<'_>>,
+    batch: usize,
+) -> PyResult<Option<(f64, Vec<f64>)>> {
+    let measure = measure(&form)?;
+    on_sample(&losses, &weights, |losses, weights| measure.by_batch(losses, weights, batch.max(1)))
+}
+
+/// Each batch's weighted sum of the columns, each times its factor.
+#[pyfunction]
+fn batch_sums(
+    py: Python<'_>,
+    terms: Vec<(f64, Vector<'_>)>,
+    weights: Option<Vector<'_>>,
+    batch: usize,
+) -> PyResult<Vec<f64>> {
+    let columns = terms.iter().map(|(factor, column)| Ok((*factor, column.as_slice()?)));
+    let (columns, weights) = (columns.collect::<PyResult<Vec<_>>>()?, optional(&weights)?);
+    run(py, "Measuring", |_| estimate::batch_sums(&columns, weights, batch.max(1)))
+}
+
 #[pyfunction]
 fn mean(values: Vector<'_>, weights: Option<Vector<'_>>, batch: usize) -> PyResult<(f64, f64)> {
     on_sample(&values, &weights, |values, weights| estimate::mean(values, weights, batch.max(1)))
@@ -90,9 +116,10 @@ fn spread_between(
 #[pyfunction]
 fn tail_count(level: f64, losses: Vector<'_>, weights: Option<Vector<'_>>) -> PyResult<f64> {
     on_sample(&losses, &weights, |losses, weights| {
-        let mut parts = vec![0.0; losses.len()];
-        Measure::TVaR(level).gradient(losses, weights, &mut parts);
-        sums(&parts, None, |part, _| [part * part])[0].recip()
+        let tail = Tail::beyond(level, total_weight(losses.len(), weights));
+        let (cut, scale) = (tail.cut(losses, weights), tail.mass.recip());
+        let square = move |loss, weight: f64| [(cut.part(loss) * weight * scale).powi(2)];
+        sums(losses, weights, square)[0].recip()
     })
 }
 
@@ -121,6 +148,8 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(value, module)?)?;
     module.add_function(wrap_pyfunction!(gradient, module)?)?;
     module.add_function(wrap_pyfunction!(influence, module)?)?;
+    module.add_function(wrap_pyfunction!(by_batch, module)?)?;
+    module.add_function(wrap_pyfunction!(batch_sums, module)?)?;
     module.add_function(wrap_pyfunction!(mean, module)?)?;
     module.add_function(wrap_pyfunction!(spread_between, module)?)?;
     module.add_function(wrap_pyfunction!(tail_count, module)?)?;

@@ -5,7 +5,7 @@
 use crate::distribution::{exp_m1, inside, map};
 use crate::lookup::Curve;
 use crate::math::{exp, ln, normal_cdf, to_normals};
-use crate::simd::{add_scaled, vectorized};
+use crate::simd::{add_scaled, positions, vectorized};
 use crate::{Error, Result};
 use std::f64::consts::PI;
 use std::sync::LazyLock;
@@ -89,16 +89,23 @@ pub fn correlate(normals: &[f64], factor: &[&[f64]], lines: &mut [&mut [f64]]) {
         #[inline(always)]
         || {
             for (line, loadings) in lines.iter_mut().zip(factor) {
-                let rows = loadings.iter().zip(normals.chunks(line.len()));
-                let mut rows = rows.filter(|(loading, _)| **loading != 0.0);
-                match rows.next() {
-                    Some((loading, row)) => {
-                        line.iter_mut().zip(row).for_each(|(sum, z)| *sum = loading * z);
-                    }
-                    None => line.fill(0.0),
-                }
-                for (&loading, row) in rows {
-                    add_scaled(line, loading, row);
+                let (count, mut begun) = (line.len(), false);
+                positions(
+                    loadings,
+                    #[inline(always)]
+                    |loading| loading != 0.0,
+                    #[inline(always)]
+                    |at| {
+                        let (loading, row) = (loadings[at], &normals[at * count..]);
+                        if std::mem::replace(&mut begun, true) {
+                            add_scaled(line, loading, row);
+                        } else {
+                            line.iter_mut().zip(row).for_each(|(sum, z)| *sum = loading * z);
+                        }
+                    },
+                );
+                if !begun {
+                    line.fill(0.0);
                 }
             }
         },

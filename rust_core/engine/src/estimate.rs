@@ -1,6 +1,8 @@
 //! Standard errors of weighted means, taken across independent batches of scenarios.
 
-use crate::simd::sums;
+use crate::Result;
+use crate::error::require;
+use crate::simd::{CHUNK, sums};
 use crate::tail::{total_weight, weight_at};
 use rayon::prelude::*;
 
@@ -21,6 +23,60 @@ pub fn mean(values: &[f64], weights: Option<&[f64]>, batch: usize) -> (f64, f64)
         values.par_chunks(batch).enumerate().map(square).collect::<Vec<_>>().iter().sum()
     };
     (mean, error(squares, values.len().div_ceil(batch), total))
+}
+
+/// For each run of `batch` values: its weight, and the weighted sum of a function of them.
+pub fn by_batch(
+    values: &[f64],
+    weights: Option<&[f64]>,
+    batch: usize,
+    of: impl Fn(f64) -> f64 + Sync + Copy,
+) -> Vec<[f64; 2]> {
+    let one = |(index, run): (usize, &[f64])| {
+        let weights = weights.map(|weights| &weights[index * batch..][..run.len()]);
+        sums(run, weights, move |value, weight| [weight, weight * of(value)])
+    };
+    values.par_chunks(batch).with_min_len(CHUNK.div_ceil(batch)).enumerate().map(one).collect()
+}
+
+/// Each batch's weighted sum of some columns, each times its factor.
+pub fn batch_sums(
+    terms: &[(f64, &[f64])],
+    weights: Option<&[f64]>,
+    batch: usize,
+) -> Result<Vec<f64>> {
+    let count = terms.first().map_or(0, |term| term.1.len());
+    let mut lengths = terms.iter().map(|term| term.1.len()).chain(weights.map(<[f64]>::len));
+    require(lengths.all(|length| length == count), "the columns are of unequal length")?;
+    let one = |index: usize| {
+        let rows = index * batch..count.min((index + 1) * batch);
+        let weights = weights.map(|weights| &weights[rows.clone()]);
+        let sum =
+            |column: &[f64]| sums(&column[rows.clone()], weights, |x, weight| [x * weight])[0];
+        terms.iter().map(|(factor, column)| factor * sum(column)).sum()
+    };
+    Ok((0..count.div_ceil(batch))
+        .into_par_iter()
+        .with_min_len(CHUNK.div_ceil(batch))
+        .map(one)
+        .collect())
+}
+
+/// The standard error of the chance that a value is above `threshold`.
+pub fn chance_error(values: &[f64], weights: Option<&[f64]>, batch: usize, threshold: f64) -> f64 {
+    let above = move |value: f64| if value > threshold { 1.0 } else { 0.0 };
+    if batch == 1 {
+        let [total, sum, over, under] = sums(values, weights, move |value, weight| {
+            let (above, square) = (above(value), weight * weight);
+            [weight, weight * above, square * above, square * (1.0 - above)]
+        });
+        let chance = sum / total;
+        return error(over * (1.0 - chance).powi(2) + under * chance.powi(2), values.len(), total);
+    }
+    let batches = by_batch(values, weights, batch, above);
+    let [total, sum] = [0, 1].map(|k| batches.iter().map(|each| each[k]).sum::<f64>());
+    let squares = batches.iter().map(|[weight, own]| (own - sum / total * weight).powi(2));
+    error(squares.sum(), batches.len(), total)
 }
 
 /// The standard error of the mean that comes of the `count` groups being only a sample.

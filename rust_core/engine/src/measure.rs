@@ -159,10 +159,7 @@ impl Measure {
         let total = total_weight(losses.len(), weights);
         match self {
             Self::TVaR(level) | Self::VaR(level) => {
-                let error = |threshold| {
-                    fill(out, losses, None, |loss| f64::from(loss > threshold));
-                    estimate::mean(out, weights, batch).1
-                };
+                let error = |threshold| estimate::chance_error(losses, weights, batch, threshold);
                 let tail = Tail::beyond(level, total);
                 let influence = self.tail_influence(tail, total, losses, weights, error);
                 fill(out, losses, None, |loss| influence.at(loss));
@@ -182,6 +179,23 @@ impl Measure {
                 }
             }
         }
+    }
+
+    /// The value of TVaR or VaR, and each batch's weighted sum of its influence function.
+    pub fn by_batch(
+        self,
+        losses: &[f64],
+        weights: Option<&[f64]>,
+        batch: usize,
+    ) -> Option<(f64, Vec<f64>)> {
+        let total = total_weight(losses.len(), weights);
+        let tail = Tail::beyond(self.tail_level()?, total);
+        let error = |threshold| estimate::chance_error(losses, weights, batch, threshold);
+        let influence = self.tail_influence(tail, total, losses, weights, error);
+        let batches = estimate::by_batch(losses, weights, batch, move |loss| influence.at(loss));
+        let sums = Vec::from_iter(batches.into_iter().map(|[_, sum]| sum));
+        let excess = if influence.step.is_some() { 0.0 } else { sums.iter().sum::<f64>() / total };
+        Some((influence.threshold + excess, sums))
     }
 
     /// The influence function of TVaR or VaR, which is zero below the tail. `error` gives the
@@ -207,6 +221,7 @@ impl Measure {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct TailInfluence {
     threshold: f64,
     /// VaR's, which is the same for every loss above the threshold.

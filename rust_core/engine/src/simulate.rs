@@ -63,22 +63,22 @@ impl Annual<'_> {
     /// Fills the rows with the scenarios from `start` on.
     pub(crate) fn block(&self, start: usize, rows: &mut [&mut [f64]], scratch: &mut [f64]) {
         let (count, lines) = (rows[0].len(), self.distributions.len());
-        let uniforms = &mut scratch[..count * self.normals()];
-        for (axis, row) in uniforms.chunks_mut(count).enumerate() {
+        let normals = &mut scratch[..count * self.normals()];
+        for (axis, row) in normals.chunks_mut(count).enumerate() {
             self.points.fill(axis + rows.len() - lines, start, row);
+            to_normals(row);
         }
         if let Some(slots) = rows.get_mut(lines) {
             self.points.fill(0, start, slots);
         }
-        self.transform(uniforms, rows);
+        self.transform(normals, rows);
     }
 
-    /// Fills the rows from each normal's uniforms. A row of weights holds those of the tilt.
-    pub(crate) fn transform(&self, uniforms: &mut [f64], rows: &mut [&mut [f64]]) {
+    /// Fills the rows from independent normals. A row of weights holds the tilt's uniforms.
+    pub(crate) fn transform(&self, normals: &mut [f64], rows: &mut [&mut [f64]]) {
         let count = rows[0].len();
         let (lines, weights) = rows.split_at_mut(self.distributions.len());
-        to_normals(uniforms);
-        let (shocks, own) = uniforms.split_at_mut(self.copula.shocks() * count);
+        let (shocks, own) = normals.split_at_mut(self.copula.shocks() * count);
         correlate(own, self.factor, lines);
         if let Some(tilt) = self.tilt {
             let normals = lines.iter_mut().map(|line| &mut **line).chain(shocks.chunks_mut(count));

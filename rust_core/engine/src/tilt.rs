@@ -15,7 +15,8 @@ const FEW_PARTS: usize = 4;
 /// One normal of the mixture: the lines' normals, with the correlation matrix times `pull` added.
 /// The normals of a copula's shock count as further lines, independent of the rest.
 struct Part {
-    pull: Vec<f64>,
+    /// The lines that it pulls, and by how much.
+    pull: Vec<(usize, f64)>,
     /// The log of the part's probability, less half the squared length of its shift.
     offset: f64,
     /// The slot after its last.
@@ -24,8 +25,10 @@ struct Part {
 
 pub struct Tilt {
     parts: Vec<Part>,
-    /// For each line, its shift in each of the equally likely slots.
-    shifts: Vec<[f64; SLOTS]>,
+    /// The part that each of the equally likely slots belongs to. The unshifted one is last.
+    owners: [u16; SLOTS],
+    /// For each line, its shift in each part.
+    shifts: Vec<Vec<f64>>,
     unshifted: f64,
 }
 
@@ -35,25 +38,28 @@ impl Tilt {
         let taken: usize = pulls.iter().map(|(count, _)| count).sum();
         require(taken < SLOTS, "a tilt must leave some draws unshifted")?;
         let (mut parts, mut shifts) = (Vec::new(), vec![Vec::new(); factor.len() + shocks]);
+        let (mut owners, mut end) = ([pulls.len() as u16; SLOTS], 0);
+        let nonzero =
+            |row: &[f64]| Vec::from_iter(row.iter().copied().enumerate().filter(|x| x.1 != 0.0));
         for (count, pull) in pulls {
             require(count > 0 && pull.len() == shifts.len(), "a tilt must fit the lines")?;
+            let (of_lines, of_shocks) = pull.split_at(factor.len());
             let mut latent = vec![0.0; factor.len()];
-            for (&coefficient, row) in pull.iter().zip(factor) {
-                add_scaled(&mut latent, coefficient, row);
-            }
-            let dot = |row: &[f64]| row.iter().zip(&latent).map(|(a, b)| a * b).sum::<f64>();
-            let of_shocks = &pull[factor.len()..];
+            nonzero(of_lines)
+                .into_iter()
+                .for_each(|(at, by)| add_scaled(&mut latent, by, factor[at]));
+            let moved = nonzero(&latent);
+            let dot = |row: &[f64]| moved.iter().map(|&(at, by)| row[at] * by).sum::<f64>();
             let moves = factor.iter().map(|row| dot(row)).chain(of_shocks.iter().copied());
-            for (line, shift) in shifts.iter_mut().zip(moves) {
-                line.extend(std::iter::repeat_n(shift, count));
-            }
+            shifts.iter_mut().zip(moves).for_each(|(line, shift)| line.push(shift));
             let square = dot(&latent) + of_shocks.iter().map(|shift| shift * shift).sum::<f64>();
             let offset = libm::log(count as f64 / SLOTS as f64) - square / 2.0;
-            parts.push(Part { pull, offset, end: shifts[0].len() });
+            owners[end..end + count].fill(parts.len() as u16);
+            end += count;
+            parts.push(Part { pull: nonzero(&pull), offset, end });
         }
-        let padded = |line: &Vec<f64>| std::array::from_fn(|k| line.get(k).map_or(0.0, |&x| x));
-        let shifts = shifts.iter().map(padded).collect();
-        Ok(Self { parts, shifts, unshifted: 1.0 - taken as f64 / SLOTS as f64 })
+        shifts.iter_mut().for_each(|line| line.push(0.0));
+        Ok(Self { parts, owners, shifts, unshifted: 1.0 - taken as f64 / SLOTS as f64 })
     }
 
     /// Shifts the normals by the slot that each uniform picks, and puts weights in their place.
@@ -61,18 +67,14 @@ impl Tilt {
         vectorized(
             #[inline(always)]
             || {
-                for (line, shifts) in normals.iter_mut().zip(&self.shifts) {
-                    self.shift(line, shifts, uniforms);
-                }
+                self.shift(uniforms, normals);
                 let density = uniforms;
                 density.fill(self.unshifted);
                 let exponent = &mut Aligned::new(density.len())[..];
                 for part in &self.parts {
                     exponent.fill(part.offset);
-                    for (&coefficient, line) in part.pull.iter().zip(&*normals) {
-                        if coefficient != 0.0 {
-                            add_scaled(exponent, coefficient, line);
-                        }
+                    for &(line, coefficient) in &part.pull {
+                        add_scaled(exponent, coefficient, normals[line]);
                     }
                     for (sum, &power) in density.iter_mut().zip(&*exponent) {
                         *sum += exp(power);
@@ -86,22 +88,27 @@ impl Tilt {
     }
 
     #[inline(always)]
-    fn shift(&self, line: &mut [f64], shifts: &[f64; SLOTS], uniforms: &[f64]) {
+    fn shift(&self, uniforms: &[f64], normals: &mut [&mut [f64]]) {
         // From 1 to 2, a number's leading digits are its slot, with no conversion.
         let slot = |uniform: f64| ((uniform + 1.0).to_bits() >> 42) as usize % SLOTS;
+        let lines = normals.iter_mut().zip(&self.shifts);
         if self.parts.len() > FEW_PARTS {
-            line.iter_mut().zip(uniforms).for_each(|(z, &uniform)| *z += shifts[slot(uniform)]);
+            let owners = Vec::from_iter(uniforms.iter().map(|&each| self.owners[slot(each)]));
+            for (line, shifts) in lines {
+                line.iter_mut().zip(&owners).for_each(|(z, &part)| *z += shifts[usize::from(part)]);
+            }
             return;
         }
-        let steps: [(usize, f64); FEW_PARTS] = std::array::from_fn(|k| {
-            self.parts.get(k).map_or((0, 0.0), |part| (part.end, shifts[part.end - 1]))
-        });
-        for (z, &uniform) in line.iter_mut().zip(uniforms) {
-            let mut found = 0.0;
-            for &(end, shift) in steps.iter().rev() {
-                found = if slot(uniform) < end { shift } else { found };
+        for (line, shifts) in lines {
+            let steps: [(usize, f64); FEW_PARTS] =
+                std::array::from_fn(|k| self.parts.get(k).map_or((0, 0.0), |x| (x.end, shifts[k])));
+            for (z, &uniform) in line.iter_mut().zip(uniforms) {
+                let mut found = 0.0;
+                for &(end, shift) in steps.iter().rev() {
+                    found = if slot(uniform) < end { shift } else { found };
+                }
+                *z += found;
             }
-            *z += found;
         }
     }
 }

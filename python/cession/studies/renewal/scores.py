@@ -98,13 +98,13 @@ class Score:
         """The result that one year in ten falls below."""
         return self.account.result_at(BAD_YEAR)
 
-    @property
+    @cached_property
     def break_even(self) -> Estimate | None:
         """The cost of capital at which the value is 0, if any capital is saved."""
         saves = self.capital_saved.value > 1e-11 * abs(self.basis.gross.capital.value)
         return ratio(self.ceded_margin, self.capital_saved) if saves else None
 
-    @property
+    @cached_property
     def combined_ratio(self) -> Estimate | None:
         """Net loss and expenses, less commission, over net premium."""
         if not premium_and_expenses(self.basis.model)[0] or self.account.net_premium.value <= 0:

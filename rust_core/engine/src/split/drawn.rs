@@ -109,7 +109,7 @@ impl Columns {
 
 /// What one thread draws a block in.
 struct Work {
-    uniforms: Aligned<f64>,
+    normals: Aligned<f64>,
     /// The lines that are not the first of their role, and so are added to it.
     others: Aligned<f64>,
 }
@@ -118,8 +118,8 @@ impl Drawn<'_> {
     fn work(&self) -> Work {
         let leaders = (0..3).filter(|role| self.roles.contains(role)).count();
         let rows = [self.annual.normals(), self.roles.len() - leaders];
-        let [uniforms, others] = rows.map(|rows| Aligned::new(rows * BLOCK));
-        Work { uniforms, others }
+        let [normals, others] = rows.map(|rows| Aligned::new(rows * BLOCK));
+        Work { normals, others }
     }
 
     fn columns(&self, room: usize) -> Columns {
@@ -161,9 +161,9 @@ impl Drawn<'_> {
         }
         blocks.par_iter_mut().with_min_len(8).enumerate().for_each_init(
             || self.work(),
-            |Work { uniforms, others }, (index, block)| {
+            |Work { normals, others }, (index, block)| {
                 let draw =
-                    |rows: &mut [&mut [f64]]| self.annual.block(index * BLOCK, rows, uniforms);
+                    |rows: &mut [&mut [f64]]| self.annual.block(index * BLOCK, rows, normals);
                 self.by_role(block, others, draw);
             },
         );
@@ -202,7 +202,7 @@ impl Drawn<'_> {
         run: Range<usize>,
         sieves: [Sieve; 2],
         screen: Option<&Screen>,
-        (Work { uniforms, others }, columns): (&mut Work, &mut Columns),
+        (Work { normals, others }, columns): (&mut Work, &mut Columns),
         control: &Control,
     ) -> Result<([Sifted; 2], f64)> {
         let (mut sifted, mut weight) = (<[Sifted; 2]>::default(), 0.0);
@@ -217,14 +217,14 @@ impl Drawn<'_> {
             total_weight(count, losses.weights)
         };
         if let Some(screen) = screen {
-            screen.pass(run.clone(), uniforms, control, |count, uniforms| {
-                take(count, &mut |rows| self.annual.transform(uniforms, rows));
+            screen.pass(run.clone(), normals, control, |count, normals| {
+                take(count, &mut |rows| self.annual.transform(normals, rows));
             })?;
             return Ok((sifted, run.len() as f64));
         }
         for start in run.clone().step_by(BLOCK) {
             let count = BLOCK.min(run.end - start);
-            weight += take(count, &mut |rows| self.annual.block(start, rows, uniforms));
+            weight += take(count, &mut |rows| self.annual.block(start, rows, normals));
             control.advance(count)?;
         }
         Ok((sifted, weight))

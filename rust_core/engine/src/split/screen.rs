@@ -7,6 +7,7 @@ use super::Drawn;
 use super::rows::Sieve;
 use crate::copula::Copula;
 use crate::distribution::Distribution;
+use crate::math::to_normals;
 use crate::places::{BLOCK, Places};
 use crate::simd::{Aligned, vectorized};
 use crate::{Control, Result};
@@ -136,7 +137,7 @@ impl<'a> Screen<'a> {
     }
 
     /// Gives `take` the scenarios of a run that may reach a tail, some at a time: their number,
-    /// and a row of uniforms for each line. `waiting` has room for a block of those.
+    /// and a row of independent normals for each line. `waiting` has room for a block of those.
     pub fn pass(
         &self,
         run: Range<usize>,
@@ -150,7 +151,9 @@ impl<'a> Screen<'a> {
                 waiting.copy_within(line * BLOCK..line * BLOCK + count, line * count);
             }
             if count > 0 {
-                take(count, &mut waiting[..self.bounds.len() * count]);
+                let normals = &mut waiting[..self.bounds.len() * count];
+                to_normals(normals);
+                take(count, normals);
             }
         };
         for start in run.clone().step_by(BLOCK) {
