@@ -32,6 +32,9 @@ for measure in (c.TVaR(0.99), c.VaR(0.99), c.Wang(0.5)):
     for study in (c.optimize_quota_share, c.optimize_stop_loss):
         best = study(model, measure, simulation=few)
         found[f"{study.__name__} {measure}"] = best.term, best.total, best.total_se
+for sampling in ("auto", "plain"):
+    drawn = c.optimize_quota_share(model, simulation=c.Simulation(200_001, 5, sampling))
+    found[f"drawn {sampling}"] = drawn.term, drawn.total, drawn.held_bytes()
 found["correlations"] = best.sharing.correlations([40.0], 0.99)
 
 events = c.EventRates([1, 2], [0.5, 1], [30, 10], [20, 5], [100, 90])

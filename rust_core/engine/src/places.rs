@@ -58,11 +58,6 @@ impl Places {
     }
 
     #[inline(always)]
-    pub fn at(&self, index: usize) -> usize {
-        usize::from(self.rows[index])
-    }
-
-    #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = usize> {
         self.rows[..self.count].iter().map(|&row| usize::from(row))
     }

@@ -56,24 +56,29 @@ impl Years<'_> {
             }
             masks
         };
-        for (year, span) in self.spans().enumerate() {
-            let rest = span.len() % LANES;
-            let (part, mask) = (&claims[span.start..][..LANES], &MASKS[LANES - rest..][..LANES]);
-            let mut lanes = [0.0; LANES];
-            for lane in 0..LANES {
-                lanes[lane] = f64::from_bits(part[lane].to_bits() & mask[lane]);
-            }
-            for group in claims[span.start + rest..span.end].as_chunks::<LANES>().0 {
+        // Added up at once, the lanes would be taken apart by the compiler from the start.
+        let (mut spans, mut waiting) = (self.spans(), [[0.0; LANES / 2]; 64]);
+        for totals in totals.chunks_mut(waiting.len()) {
+            for (halved, span) in waiting.iter_mut().zip(&mut spans) {
+                let rest = span.len() % LANES;
+                let (part, mask) =
+                    (&claims[span.start..][..LANES], &MASKS[LANES - rest..][..LANES]);
+                let mut lanes = [0.0; LANES];
                 for lane in 0..LANES {
-                    lanes[lane] += group[lane];
+                    lanes[lane] = f64::from_bits(part[lane].to_bits() & mask[lane]);
+                }
+                for group in claims[span.start + rest..span.end].as_chunks::<LANES>().0 {
+                    for lane in 0..LANES {
+                        lanes[lane] += group[lane];
+                    }
+                }
+                for lane in 0..LANES / 2 {
+                    halved[lane] = lanes[lane] + lanes[lane + LANES / 2];
                 }
             }
-            for half in [8, 4, 2, 1] {
-                for lane in 0..half {
-                    lanes[lane] += lanes[lane + half];
-                }
+            for (total, [a, b, c, d, e, f, g, h]) in totals.iter_mut().zip(&waiting) {
+                *total += ((a + e) + (c + g)) + ((b + f) + (d + h));
             }
-            totals[year] += lanes[0];
         }
     }
 }
