@@ -1,6 +1,7 @@
 """Kull's study, against an independent simulation and a plain reference."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -213,3 +214,21 @@ def test_a_narrow_peak_near_keeping_all_is_found(kind, sigma, cost):
     places = [*np.linspace(0, 0.7, 6), *np.linspace(0.72, 1, 22)]
     grid = found.book.at([list(each) for each in itertools.product(places, places[::3])])
     assert found.profit > max(each.profit for each in grid) - found.profit_se / 2
+
+
+def test_the_lines_own_premiums_are_used_unless_others_are_given():
+    plain = kull.model()
+    own = [line.name for line in plain.lines if line.role != "reinsurer"]
+
+    def priced(names):
+        lines = [replace(x, premium=30.0) if x.name in names else x for x in plain.lines]
+        return Model(lines, plain.dependence)
+
+    def profit(model, **options):
+        return optimum(model=model, simulation=QUICK, **options).profit
+
+    stated = [30.0] * len(own)
+    assert profit(priced(own)) == profit(plain, premiums=stated) != profit(plain)
+    assert profit(priced(own), premiums=[31, 30]) == profit(plain, premiums=[31, 30])
+    with pytest.warns(cession.CessionWarning, match=f"Line {own[1]} has no premium"):
+        assert profit(priced(own[:1])) == profit(plain)

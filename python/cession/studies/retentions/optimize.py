@@ -40,8 +40,8 @@ def optimize_retentions(
             each.
         capital: The exact capital that the insurer is to need. The default leaves it free.
         max_capital: The most capital that it may need.
-        premiums: The gross premiums of the insurer's lines, in order. The default is the expected
-            loss plus the cost of the gross capital.
+        premiums: The gross premiums of the insurer's lines, in order. The default is the lines'
+            own or, if they have none, the expected loss plus the cost of the gross capital.
         points: The number of points on the frontier.
         simulation: The number of years, the seed and the sampling.
     """
@@ -51,6 +51,9 @@ def optimize_retentions(
         raise InputError("the insurer and the reinsurer must each be a Company(cost, level)")
     if capital is not None and max_capital is not None:
         raise InputError("give capital or max_capital, not both")
+    unread: tuple[str, ...] = ()
+    if premiums is None:
+        premiums, unread = _premiums_of_lines(model)
     brief = Brief(
         model,
         insurer,
@@ -72,8 +75,22 @@ def optimize_retentions(
         choice=choice,
         simulation=simulation,
         points=points,
-        warnings=(*book.scenarios.warnings, *notes, *_cautions(book, choice)),
+        warnings=(*book.scenarios.warnings, *notes, *unread, *_cautions(book, choice)),
     )
+
+
+def _premiums_of_lines(model: Model) -> tuple[list[float] | None, tuple[str, ...]]:
+    """The premiums of the insurer's lines if each has one, and a warning if only some have."""
+    own = [line for line in model.lines if line.role != "reinsurer"]
+    given = [line.premium for line in own if line.premium is not None]
+    if len(given) == len(own):
+        return given, ()
+    lacking = next(line.name for line in own if line.premium is None)
+    note = (
+        f"Line {lacking} has no premium, so no line's premium is used. The gross premium is taken "
+        "as the expected loss plus the cost of the gross capital."
+    )
+    return None, (note,) if given else ()
 
 
 def _cautions(book: Book, choice: Choice) -> tuple[str, ...]:
