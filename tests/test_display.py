@@ -1,8 +1,12 @@
 """Tables as a terminal and a notebook show them."""
 
 import pytest
+from rich.console import Console
+from rich.text import Text
 
 import cession as c
+from cession.books.labels import sides_of
+from cession.cli.terminal import print_table
 from cession.studies.display import Output, Table, show, show_error
 
 COLUMNS = (Output("line", "Line", "text"), Output("mean", "Mean"), Output("mean_se", "Error"))
@@ -62,3 +66,31 @@ def test_a_row_to_copy_has_no_separators_and_a_figure_with_no_error_may_print_ro
 
 def test_a_small_error_is_written_out():
     assert show_error(7.31e-5, "amount") == "0.000073"
+
+
+def test_a_terminal_gets_a_wide_table_in_parts_that_fit_and_a_pipe_gets_it_whole(
+    monkeypatch, capsys
+):
+    names = [Output("plan", "Plan", "text"), Output("layer", "Layer", "text")]
+    figures = [Output(f"f{at}", f"F{at}") for at in range(14)]
+    rows = [("A", f"L{row}", *(1000.0 * row + at for at in range(14))) for row in range(1, 21)]
+    table = Table("Wide", (*names, *figures), tuple(rows))
+    monkeypatch.setenv("COLUMNS", "50")
+    print_table(table)
+    assert len(capsys.readouterr().out.splitlines()) == 23
+    monkeypatch.setattr(Console, "is_terminal", True)
+    print_table(table)
+    lines = [Text.from_ansi(line).plain for line in capsys.readouterr().out.splitlines()]
+    assert max(map(len, lines)) <= 50
+    cells = [cell for line in lines if line.split()[:2] == ["A", "L7"] for cell in line.split()[2:]]
+    assert cells == [f"7,0{at:02}" for at in range(14)]
+
+
+def test_names_on_a_chart_move_off_each_other_and_off_other_points():
+    apart = [("Full cover", (100, 0)), ("Expiring", (300, 0))]
+    assert sides_of(apart) == ["above", "above"]
+    assert sides_of(apart, [(300, 15)]) == ["above", "right"]
+    assert sides_of([("No treaty", (0, 90))]) == ["right"]
+    first, second = sides_of([("Full cover", (100, 0)), ("Expiring", (120, 2))])
+    assert first != second
+    assert (first, second) != ("right", "left")

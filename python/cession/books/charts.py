@@ -1,10 +1,11 @@
 """Native charts in an .xlsx file."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+from cession.books.labels import sides_of
 from cession.books.page import Area, Block, ChartKind, Drawing, Page
 from cession.books.styles import SERIES
 
@@ -12,6 +13,8 @@ Cells = tuple[str, Area]
 """A sheet's name, and an area of it."""
 
 DEFAULT_WIDTH = 8.43
+_PLOT_WIDTH = 640
+"""In pixels, of a chart that is as wide as a printed page."""
 _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
 
 
@@ -33,6 +36,8 @@ class Plot:
     """For each series, the points that show its name. None is a gap in a tower."""
     points: Cells | None = None
     """Rows of a name, an x and a y. Each is drawn as one more point, with its name beside it."""
+    sides: Mapping[int, str] = field(default_factory=dict)
+    """The side of its point that a series' name is on, if not above."""
 
 
 def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[int, float]) -> None:
@@ -59,7 +64,7 @@ def insert_chart(workbook: Any, sheet: Any, plot: Plot, at: Area, widths: dict[i
             "tornado": {"fill": colour, "gap": 50},
         }
         if plot.labels:
-            looks[plot.kind] |= _named_points(plot.kind, plot.labels[index])
+            looks[plot.kind] |= _named_points(plot.kind, plot.labels[index], plot.sides.get(index))
         chart.add_series(
             {
                 "name": [name, top, column],
@@ -134,6 +139,31 @@ def plot_of(page: Page, drawing: Drawing) -> Plot:
         ("General", "General") if page.printed else forms,
         0 if from_zero else floor,
         labels,
+        sides=_sides(page, drawing, labels) if labels and drawing.kind == "scatter" else {},
+    )
+
+
+def _sides(page: Page, drawing: Drawing, labels: Sequence[list[bool] | None]) -> dict[int, str]:
+    """The spreadsheet lays the chart out, so the points' places on it are only estimated."""
+    source = drawing.source
+    xs = [row[0] for row in _block_at(page, source.row + 1, source.column).values]
+    points: list[tuple[int | None, float, float]] = []
+    for index, shown in enumerate(labels):
+        ys = _block_at(page, source.row + 1, source.column + 1 + index).values
+        for x, (y, *_), is_named in zip(xs, ys, shown or (), strict=False):
+            if isinstance(x, int | float) and isinstance(y, int | float):
+                points.append((index if is_named else None, x, y))
+    if not points:
+        return {}
+    _, across, up = zip(*points, strict=True)
+    # An axis runs on past the points, and the title, axes and legend take some rows.
+    width = _PLOT_WIDTH / 1.2 / (max(0, *across) - min(0, *across) or 1)
+    height = 20 * max(drawing.at.rows - 6, 1) / 1.3 / (max(up) - min(up) or 1)
+    named = {at: (x * width, y * height) for at, x, y in points if at is not None}
+    names = [str(_block_at(page, source.row, source.column + 1 + at).values[0][0]) for at in named]
+    others = [(x * width, y * height) for at, x, y in points if at is None]
+    return dict(
+        zip(named, sides_of(list(zip(names, named.values(), strict=True)), others), strict=True)
     )
 
 
@@ -154,13 +184,15 @@ def _labels(page: Page, drawing: Drawing) -> list[list[bool] | None]:
     return found
 
 
-def _named_points(kind: ChartKind, shown: Sequence[bool] | None) -> dict[str, object]:
+def _named_points(
+    kind: ChartKind, shown: Sequence[bool] | None, side: str | None
+) -> dict[str, object]:
     if shown is None:
         return {"fill": {"none": True}, "border": {"none": True}}
     inside = kind == "tower"
     labels = {
         "series_name": True,
-        "position": "center" if inside else "above",
+        "position": "center" if inside else side or "above",
         "font": {"size": 8 if inside else 9, "color": "#FFFFFF" if inside else "#000000"},
         "custom": [None if each else {"delete": True} for each in shown],
     }

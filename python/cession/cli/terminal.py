@@ -68,7 +68,28 @@ def print_table(table: Table) -> None:
     if _width(rows, text_columns) > max(Console().width, _width(turned, labels_first)):
         rows, text_columns = turned, labels_first
     say(table.title, "bold")
-    _grid(rows, text_columns)
+    # A pipe takes any width, but a terminal would fold each row.
+    console = Console()
+    for count, columns in enumerate(
+        _panels(rows, text_columns, console.width if console.is_terminal else _ANY_WIDTH)
+    ):
+        if count:
+            say()
+        _grid([[row[at] for at in columns] for row in rows], [text_columns[at] for at in columns])
+
+
+def _panels(
+    rows: Sequence[Sequence[str]], text_columns: Sequence[bool], width: int
+) -> list[list[int]]:
+    """Sets of columns that each fit the width. Each repeats those that tell the rows apart."""
+    widths = [each + 2 for each in _least_widths(rows, text_columns)]
+    keys = [0, 1] if len({row[0] for row in rows}) < len(rows) and any(text_columns[1:2]) else [0]
+    panels = [list(keys)]
+    for at in range(len(keys), len(widths)):
+        if panels[-1] != keys and sum(widths[each] for each in (*panels[-1], at)) - 2 > width:
+            panels.append(list(keys))
+        panels[-1].append(at)
+    return panels
 
 
 def print_result(result: Result) -> None:
