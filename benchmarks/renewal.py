@@ -39,6 +39,9 @@ def main() -> None:
         years.forget()
         return run(book)
 
+    def lowered(step: float) -> tables.Inputs:
+        return changed(changed(book, "Risk 1", "limit", step), "Risk 1", "attachment", -step)
+
     print(timing.machine())
     timing.compare(
         "From the tables to the table of alternatives, at default settings",
@@ -48,9 +51,7 @@ def main() -> None:
             "A changed quote in all four programmes": lambda: run(
                 changed(book, "Risk 2", "premium", 0.01 * next(steps))
             ),
-            "A lower attachment for the first layer": lambda: run(
-                changed(changed(book, "Risk 1", "limit", 1), "Risk 1", "attachment", -1)
-            ),
+            "A lower attachment for the first layer": lambda: run(lowered(0.01 * next(steps))),
         },
     )
     with tempfile.TemporaryDirectory() as folder:
