@@ -147,7 +147,7 @@ fn tail_quantile<const NEAR: bool>(p: f64) -> f64 {
 }
 
 /// The standard normal quantile of a probability strictly between 0 and 1.
-#[inline]
+#[inline(always)]
 pub fn normal_quantile(p: f64) -> f64 {
     if (p - 0.5).abs() <= CENTRE { centre_quantile(p) } else { tail_quantile::<false>(p) }
 }
@@ -157,6 +157,13 @@ pub fn to_normals(values: &mut [f64]) {
     vectorized(
         #[inline(always)]
         || {
+            // So few are not worth the working memory.
+            if values.len() <= 8 {
+                for p in values {
+                    *p = normal_quantile(*p);
+                }
+                return;
+            }
             // Only 15% of values need the costly tail formula, so those are gathered first.
             let (mut places, mut tails) = (Places::default(), [0.0; BLOCK + 8]);
             for run in values.chunks_mut(BLOCK) {
@@ -191,7 +198,9 @@ mod tests {
     fn a_column_of_normals_is_each_quantile_whatever_part_of_it_is_in_the_tails() {
         let shapes: [fn(f64) -> f64; 4] =
             [|u| u, |u| u / 20.0, |u| u.powi(40), |u| 1.0 - u * 1e-10 - 1e-15];
-        for (shape, count) in shapes.into_iter().flat_map(|x| [1, 63, 1024, 2500].map(|n| (x, n))) {
+        for (shape, count) in
+            shapes.into_iter().flat_map(|x| [1, 9, 63, 1024, 2500].map(|n| (x, n)))
+        {
             let chances = (0..count).map(|at| shape((f64::from(at) + 0.5) / f64::from(count)));
             let mut values = Vec::from_iter(chances);
             let expected = Vec::from_iter(values.iter().map(|&p| normal_quantile(p)));

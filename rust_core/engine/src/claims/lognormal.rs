@@ -3,7 +3,9 @@
 //! A claim's relative error is about a millionth, far inside any sampling error. The rarest take
 //! the exact path.
 
+use crate::math::exp;
 use crate::simd::{positions, vectorized};
+use smallvec::SmallVec;
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 const RUN: usize = 256;
@@ -54,22 +56,45 @@ fn exp2(x: f32) -> f32 {
     f32::from_bits(polynomial(rest, POWER).to_bits().wrapping_add(shifted.to_bits() << 23))
 }
 
-/// Replaces each chance of exceedance with its claim. `exact` does the same for the rare ones.
-pub fn transform(chances: &mut [f64], mu: f64, sigma: f64, exact: impl Fn(&mut [f64])) {
-    let (median, slope) = (libm::exp(mu), (sigma * std::f64::consts::LOG2_E) as f32);
-    let (mut places, mut rare) = (Vec::with_capacity(32), Vec::new());
+/// Has `quick` replace each chance, and then `exact` those that are rare.
+#[inline(always)]
+fn mostly(
+    chances: &mut [f64],
+    is_rare: impl Fn(f64) -> bool,
+    quick: impl FnOnce(&mut [f64]),
+    exact: impl Fn(&mut [f64]),
+) {
+    // Most calls have only a few, and would spend longer on allocating room for them.
+    let (mut places, mut rare) = (SmallVec::<[usize; 16]>::new(), SmallVec::<[f64; 16]>::new());
     vectorized(
         #[inline(always)]
         || {
             positions(
                 chances,
-                #[inline(always)]
-                |chance| (chance - 0.5).abs() > CENTRE,
+                is_rare,
                 #[inline(always)]
                 |place| places.push(place),
             );
             rare.extend(places.iter().map(|&place| chances[place]));
-            let (mut offsets, mut powers) = ([0f32; RUN], [1f32; RUN]);
+            quick(chances);
+        },
+    );
+    if !rare.is_empty() {
+        exact(&mut rare);
+        places.into_iter().zip(rare).for_each(|(place, claim)| chances[place] = claim);
+    }
+}
+
+/// Replaces each chance of exceedance with its claim. `exact` does the same for the rare ones.
+pub fn transform(chances: &mut [f64], mu: f64, sigma: f64, exact: impl Fn(&mut [f64])) {
+    let slope = (sigma * std::f64::consts::LOG2_E) as f32;
+    mostly(
+        chances,
+        #[inline(always)]
+        |chance| (chance - 0.5).abs() > CENTRE,
+        #[inline(always)]
+        |chances| {
+            let (median, mut offsets, mut powers) = (exp(mu), [0f32; RUN], [1f32; RUN]);
             for run in chances.chunks_mut(RUN) {
                 for ((offset, power), &chance) in offsets.iter_mut().zip(&mut powers).zip(&*run) {
                     let x = chance.mul_add(-2.0, 1.0);
@@ -91,28 +116,19 @@ pub fn transform(chances: &mut [f64], mu: f64, sigma: f64, exact: impl Fn(&mut [
                 }
             }
         },
+        exact,
     );
-    if !rare.is_empty() {
-        exact(&mut rare);
-        places.into_iter().zip(rare).for_each(|(place, claim)| chances[place] = claim);
-    }
 }
 
 /// The same for a generalised Pareto. Its error is a part of the claim plus scale over shape.
 pub fn pareto(chances: &mut [f64], [shape, scale, minimum]: [f64; 3], exact: impl Fn(&mut [f64])) {
     let (slope, unit) = (-shape as f32, scale / shape);
-    let (mut places, mut rare) = (Vec::with_capacity(32), Vec::new());
-    vectorized(
+    mostly(
+        chances,
         #[inline(always)]
-        || {
-            positions(
-                chances,
-                #[inline(always)]
-                |chance| !(1e-4..=0.999).contains(&chance),
-                #[inline(always)]
-                |place| places.push(place),
-            );
-            rare.extend(places.iter().map(|&place| chances[place]));
+        |chance| !(1e-4..=0.999).contains(&chance),
+        #[inline(always)]
+        |chances| {
             let mut powers = [1f32; RUN];
             for run in chances.chunks_mut(RUN) {
                 for (power, &chance) in powers.iter_mut().zip(&*run) {
@@ -130,11 +146,8 @@ pub fn pareto(chances: &mut [f64], [shape, scale, minimum]: [f64; 3], exact: imp
                 }
             }
         },
+        exact,
     );
-    if !rare.is_empty() {
-        exact(&mut rare);
-        places.into_iter().zip(rare).for_each(|(place, claim)| chances[place] = claim);
-    }
 }
 
 #[cfg(test)]

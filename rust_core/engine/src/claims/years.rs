@@ -162,6 +162,8 @@ impl Block {
         control: &Control,
     ) -> Result<Kept> {
         let (size, lines) = (rows[0].len(), rows.len());
+        // The totals are written in no order, which is slow unless their places are in the cache.
+        rows.iter_mut().for_each(|row| row.fill(0.0));
         self.sort_years(source, size);
         self.place_largest(source, start);
         self.totals.clear();
