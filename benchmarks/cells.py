@@ -48,7 +48,7 @@ def first_call(compiled: str) -> None:
 
 
 def many_cells() -> None:
-    """Count the simulations behind one cell and behind many, and time both."""
+    """Count the searches behind one cell and behind many, and time both."""
     load_xlwings()
     from cession.hosts.excel import udfs
 
@@ -62,10 +62,10 @@ def many_cells() -> None:
 
     print(f"Cells that ask for {len(outputs)} outputs of one model, median of {ROUNDS}")
     for cells in (1, CELLS):
-        with mock.patch.object(optimize, "simulate", wraps=optimize.simulate) as simulate:
+        with mock.patch.object(optimize, "_optimize", wraps=optimize._optimize) as search:
             calculate(cells)
         taken = statistics.median(seconds(partial(calculate, cells)) for _ in range(ROUNDS))
-        label = f"cells: {cells}, simulations: {simulate.call_count}"
+        label = f"cells: {cells}, searches: {search.call_count}"
         print(f"  {label:<46}{1000 * taken:>11,.1f} ms")
 
 
