@@ -79,21 +79,23 @@ impl Tail {
 
     /// The same. It is found sooner if it lies in the range `near`, and that is finite.
     pub fn threshold_near(self, near: (f64, f64), values: &[f64], weights: Option<&[f64]>) -> f64 {
+        let pair = |index: usize| (values[index], weight_at(weights, index));
+        let from_all = || select((0..values.len()).map(pair).collect(), self.room());
         let trial = if (near.1 - near.0).is_finite() && values.len() > FEW / 2 {
             near
         } else if values.len() > 2 * FEW {
-            let pair = |index: usize| (values[index], weight_at(weights, index));
             let sample = self.sample(values.len(), pair);
             (sample.likely(-1.0), sample.likely(1.0))
         } else {
-            let pairs = values.iter().enumerate().map(|(at, &x)| (x, weight_at(weights, at)));
-            return select(pairs.collect(), self.room());
+            return from_all();
         };
         let (low, high, above) = self.band(trial, values, weights);
-        if low == high {
-            return low;
-        }
-        select(between(low, high, values, weights), self.room() - above)
+        let found = match low == high {
+            true => low,
+            false => select(between(low, high, values, weights), self.room() - above),
+        };
+        // A tail of all the weight has no value below it, and starts at the least.
+        if found.is_finite() { found } else { from_all() }
     }
 
     /// A narrow range that holds the threshold, ends included, and the weight above that range.
@@ -281,6 +283,14 @@ fn select(mut pairs: Vec<(f64, f64)>, mut room: f64) -> f64 {
 mod tests {
     use super::*;
     use proptest::prelude::*;
+
+    #[test]
+    fn a_tail_of_all_the_weight_starts_at_the_least_value() {
+        for count in [9, 700, 5000] {
+            let values = Vec::from_iter((0..count).map(|k| f64::from(k * 7919 % count + 3)));
+            assert_eq!(Tail::beyond(0.0, f64::from(count)).threshold(&values, None), 3.0);
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(32))]
