@@ -17,6 +17,8 @@ from tools.windows.steps import HOME, ROOT, Hung, remove, run, timed
 
 _PYTEST = ("-m", "pytest", "-q", "--tb=short", "--durations=3", "-pno:cacheprovider")
 _SHOW_A_HANG = "-ofaulthandler_timeout=600"
+# Three times what either job takes.
+_LONGEST = 900
 _BUNDLE_TESTS = "tests/windows/test_bundle.py"
 _OTHER_TESTS = ("@tests/windows/checks.txt", f"--ignore={_BUNDLE_TESTS}")
 
@@ -56,9 +58,8 @@ def _test_bundle(system: wine.Wine, python: Path, wheel: Path) -> None:
 
 def _test(system: wine.Wine, python: Path, *tests: str, **variables: str) -> None:
     """Tests that fail are not run again. Those that hang are, once, since Wine can stall."""
-    attempt = partial(
-        system.run, python, *_PYTEST, _SHOW_A_HANG, *tests, variables=variables, show=True
-    )
+    command = python, *_PYTEST, _SHOW_A_HANG, *tests
+    attempt = partial(system.run, *command, variables=variables, show=True, seconds=_LONGEST)
     try:
         attempt()
     except Hung as hung:

@@ -16,8 +16,6 @@ LIBRARIES = Path("/usr/lib/x86_64-linux-gnu/wine/x86_64-windows")
 
 _PROGRAMS = Path("/usr/lib/wine")
 _PACKAGES = ("wine", "wine64", "gcc-mingw-w64-x86-64-win32")
-# Three times the longest job, which is the bundle's tests.
-_LONGEST = 900
 _RUNTIME = ("ucrtbase", "vcruntime140", "vcruntime140_1", "msvcp140")
 _OVERRIDES = (
     # Microsoft's C runtime, so that numbers are computed and printed as on Windows.
@@ -94,13 +92,17 @@ class Wine:
         }
 
     def run(
-        self, *command: str | Path, variables: Mapping[str, str] | None = None, show: bool = False
+        self,
+        *command: str | Path,
+        variables: Mapping[str, str] | None = None,
+        show: bool = False,
+        seconds: float | None = None,
     ) -> str:
         """Run a Windows program from the project's root, and give its output."""
         words = [as_windows(each) if isinstance(each, Path) else each for each in command]
         environment = {**self.environment, **(variables or {})}
         return run(
-            _PROGRAMS / "wine64", *words, environment=environment, show=show, seconds=_LONGEST
+            _PROGRAMS / "wine64", *words, environment=environment, show=show, seconds=seconds
         )
 
     def start_afresh(self) -> None:
