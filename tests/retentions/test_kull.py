@@ -216,19 +216,31 @@ def test_a_narrow_peak_near_keeping_all_is_found(kind, sigma, cost):
     assert found.profit > max(each.profit for each in grid) - found.profit_se / 2
 
 
-def test_the_lines_own_premiums_are_used_unless_others_are_given():
+def test_the_lines_own_premiums_less_expenses_are_used_unless_others_are_given():
     plain = kull.model()
-    own = [line.name for line in plain.lines if line.role != "reinsurer"]
 
-    def priced(names):
-        lines = [replace(x, premium=30.0) if x.name in names else x for x in plain.lines]
+    def priced(*columns):
+        changes = iter(columns)
+        lines = [x if x.role == "reinsurer" else replace(x, **next(changes)) for x in plain.lines]
         return Model(lines, plain.dependence)
 
     def profit(model, **options):
         return optimum(model=model, simulation=QUICK, **options).profit
 
-    stated = [30.0] * len(own)
-    assert profit(priced(own)) == profit(plain, premiums=stated) != profit(plain)
-    assert profit(priced(own), premiums=[31, 30]) == profit(plain, premiums=[31, 30])
-    with pytest.warns(cession.CessionWarning, match=f"Line {own[1]} has no premium"):
-        assert profit(priced(own[:1])) == profit(plain)
+    both = priced({"premium": 8, "expense_ratio": 0.25}, {"premium": 9, "expenses": 2})
+    assert profit(both) == profit(plain, premiums=[6, 7]) != profit(plain)
+    assert profit(both, premiums=[7, 7]) == profit(plain, premiums=[7, 7])
+    with pytest.warns(cession.CessionWarning, match="No premium is given for"):
+        assert profit(priced({"premium": 13}, {})) == profit(plain, premiums=[6, 7])
+
+
+@pytest.mark.parametrize("kind", ["quota share", "stop loss"])
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_where_cover_earns_nothing_all_is_kept_and_that_is_said(kind, seed):
+    """A reinsurer with no book and the insurer's own terms can only break even with it."""
+    model = Model([Line("A", cession.Gamma.from_cv(50, 0.6)), Line("B", cession.Gamma(9, 3))])
+    same, simulation = Company(0.1, 0.99), Simulation(4000, seed)
+    with pytest.warns(cession.CessionWarning, match="does not settle the retentions"):
+        best = cession.optimize_retentions(model, same, same, kind, simulation=simulation)
+    assert (best.profit, best.choice.places) == (0, [1, 1])
+    assert "Keep" in best.summary()

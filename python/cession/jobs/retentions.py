@@ -43,8 +43,8 @@ def _company(job: Job, setting: str, measure: Measure) -> Company | None:
     Setting(
         "premiums",
         "numbers",
-        "The gross premium of each of the insurer's lines. Omit for the column premium, or else "
-        "for loss plus capital cost.",
+        "The gross premium of each of the insurer's lines. Omit for the column premium less "
+        "expenses, or else for loss plus capital cost.",
     ),
     Setting("points", "number", f"The points on the frontier. The default is {FRONTIER_POINTS}."),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from cession.errors import InputError
-from cession.model.book import Model
+from cession.model.book import Line, Model
 from cession.model.checks import Floats
 from cession.model.measures import Measure, VaR
 from cession.model.treaties import Treaty
@@ -42,8 +42,12 @@ def own_lines(model: Model) -> list[int]:
 def premium_and_expenses(model: Model) -> tuple[float, float]:
     """The buyer's gross premium and its expenses."""
     lines = [model.lines[line] for line in own_lines(model)]
-    costs = (line.expenses or (line.expense_ratio or 0) * (line.premium or 0) for line in lines)
-    return math.fsum(line.premium or 0.0 for line in lines), math.fsum(costs)
+    return math.fsum(line.premium or 0.0 for line in lines), math.fsum(map(expenses_of, lines))
+
+
+def expenses_of(line: Line) -> float:
+    """A line's expenses, as an amount."""
+    return line.expenses or (line.expense_ratio or 0) * (line.premium or 0)
 
 
 def cost_of(cessions: Cessions, treaty: int, *, received: bool = False) -> tuple[float, Columns]:

@@ -135,12 +135,29 @@ class Book:
             return self.best([capital])[0] if roughly else self._thorough(capital)
 
         choice, most = best(self.brief.capital), self.brief.max_capital
+        if self.brief.capital is None and self._is_as_good(self._uniform(1.0), choice):
+            choice = self._uniform(1.0)
         if most is None or choice.capital <= most:
             return choice
         if roughly or not self._jagged:
             return best(most)
         # A jagged profit can peak short of the ceiling.
         return self._search_box(best(most), None, most)
+
+    def _uniform(self, place: float) -> Choice:
+        return self.at([[place] * len(self.brief.types)])[0]
+
+    @cached_property
+    def rounding(self) -> float:
+        """Profits this close are equal."""
+        return 1e-11 * max(abs(self.premium), *map(abs, self.search.capitals()))
+
+    def _is_as_good(self, one: Choice, other: Choice) -> bool:
+        return one.profit >= other.profit - self.rounding
+
+    def is_flat(self, best: Choice) -> bool:
+        """Whether ceding everything and keeping everything both earn as much as the best."""
+        return all(self._is_as_good(self._uniform(place), best) for place in (0.0, 1.0))
 
     @property
     def _jagged(self) -> bool:

@@ -13,6 +13,7 @@ from cession.studies.retentions.brief import Brief, Company, CoverType, cover_ty
 from cession.studies.retentions.optimum import RetentionOptimum
 from cession.studies.search.box import MOST_TERMS
 from cession.studies.simulating import simulating
+from cession.valuation.buyer import expenses_of
 
 FRONTIER_POINTS = 20
 
@@ -41,7 +42,8 @@ def optimize_retentions(
         capital: The exact capital that the insurer is to need. The default leaves it free.
         max_capital: The most capital that it may need.
         premiums: The gross premiums of the insurer's lines, in order. The default is the lines'
-            own or, if they have none, the expected loss plus the cost of the gross capital.
+            own less their expenses or, if they have none, the expected loss plus the cost of the
+            gross capital.
         points: The number of points on the frontier.
         simulation: The number of years, the seed and the sampling.
     """
@@ -51,15 +53,16 @@ def optimize_retentions(
         raise InputError("the insurer and the reinsurer must each be a Company(cost, level)")
     if capital is not None and max_capital is not None:
         raise InputError("give capital or max_capital, not both")
-    unread: tuple[str, ...] = ()
     if premiums is None:
-        premiums, unread = _premiums_of_lines(model)
+        amounts, unpriced = _premiums_of_lines(model)
+    else:
+        amounts, unpriced = tuple(checks.array("premiums", premiums, least=0).tolist()), ()
     brief = Brief(
         model,
         insurer,
         reinsurer,
         cover_types(model, type),
-        None if premiums is None else tuple(checks.array("premiums", premiums, least=0).tolist()),
+        amounts,
         None if capital is None else checks.number("capital", capital),
         None if max_capital is None else checks.number("max_capital", max_capital),
     )
@@ -75,22 +78,18 @@ def optimize_retentions(
         choice=choice,
         simulation=simulation,
         points=points,
-        warnings=(*book.scenarios.warnings, *notes, *unread, *_cautions(book, choice)),
+        warnings=(*book.scenarios.warnings, *notes, *unpriced, *_cautions(book, choice)),
     )
 
 
-def _premiums_of_lines(model: Model) -> tuple[list[float] | None, tuple[str, ...]]:
-    """The premiums of the insurer's lines if each has one, and a warning if only some have."""
+def _premiums_of_lines(model: Model) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    """What each of the insurer's lines has left after expenses, and a word on any blank premium."""
     own = [line for line in model.lines if line.role != "reinsurer"]
-    given = [line.premium for line in own if line.premium is not None]
-    if len(given) == len(own):
-        return given, ()
-    lacking = next(line.name for line in own if line.premium is None)
-    note = (
-        f"Line {lacking} has no premium, so no line's premium is used. The gross premium is taken "
-        "as the expected loss plus the cost of the gross capital."
-    )
-    return None, (note,) if given else ()
+    blank = [line.name for line in own if line.premium is None]
+    if len(blank) == len(own):
+        return None, ()
+    note = f"No premium is given for {', '.join(blank)}, so it is taken to be in another line's."
+    return tuple((line.premium or 0) - expenses_of(line) for line in own), (note,) * bool(blank)
 
 
 def _cautions(book: Book, choice: Choice) -> tuple[str, ...]:
@@ -101,6 +100,11 @@ def _cautions(book: Book, choice: Choice) -> tuple[str, ...]:
         notes += (
             "The capital is negative: net premium exceeds the net TVaR, and the profit counts the "
             "cost of capital as income. Check the premiums, or fix the capital.",
+        )
+    if brief.capital is None and book.is_flat(choice):
+        notes += (
+            "Ceding everything earns as much as keeping everything, so profit does not settle the "
+            "retentions. Give the reinsurer its own book or cost of capital, or fix the capital.",
         )
     most = brief.max_capital
     wanted = most if most is not None and choice.capital > most else brief.capital

@@ -44,7 +44,7 @@ class RetentionOptimum(Result):
     @property
     def profit(self) -> float:
         """Expected profit after the cost of capital."""
-        return self.choice.profit
+        return self.choice.profit if abs(self.choice.profit) > self.book.rounding else 0.0
 
     @property
     def capital(self) -> float:
