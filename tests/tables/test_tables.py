@@ -141,6 +141,7 @@ def test_every_form_of_the_correlation_table(table):
     ("table", "message"),
     [
         ([[1, 0.2], [0.2, 1]], "is 2 by 2, but must be 3 by 3"),
+        ([["X", "Y", 0.2], ["Y", "X", 0.3]], "row 2: Y with X is both 0.2 and 0.3. List each"),
         ([[1, 0.2, 0.4], [0.3, 1, 0.3], MATRIX[2]], "row 2, column X: .* not symmetric"),
         ([[1], [None, 1], [0.4, 0.3, 1]], "X with Y is blank"),
         ([[1], [20, 1], [0.4, 0.3, 1]], "row 2, column X: .* at most 1"),

@@ -23,7 +23,9 @@ _ANY_WIDTH = 10_000
 
 def say(text: str = "", style: str = "", *, error: bool = False) -> None:
     """Print a line, on standard error if it is not part of the answer."""
-    Console(stderr=error).print(Text(text, style), soft_wrap=True)
+    # A terminal would break a long line within a word, but a script wants it whole.
+    console = Console(stderr=error)
+    console.print(Text(text, style), soft_wrap=not console.is_terminal)
 
 
 def _least_widths(rows: Sequence[Sequence[str]], text_columns: Sequence[bool]) -> list[int]:

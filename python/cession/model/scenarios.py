@@ -139,8 +139,14 @@ class Scenarios:
         if round(count / samples, 6) >= FEW_IN_TAIL:
             return ()
         remedy = "Raise the number of scenarios" if self.simulated else "Bring more scenarios"
+        some, beyond = (
+            f"about {count / samples:.3g} of {len(self) // samples:,}",
+            f"{100 * level:.10g}%",
+        )
+        found = f"{some} lie beyond {beyond}"
+        if self.weights is not None:
+            found = f"by their weights, those beyond {beyond} are worth {some}"
         return (
-            f"Too few scenarios in the tail: about {count / samples:.3g} of "
-            f"{len(self) // samples:,} lie beyond {100 * level:.10g}%, "
-            f"so the result is unreliable. {remedy}, or lower the level.",
+            f"Too few scenarios in the tail: {found}, so the result is unreliable. {remedy}, or "
+            "lower the level.",
         )

@@ -117,9 +117,8 @@ def _matrix(table: object, names: Sequence[str]) -> Floats | None:
     matrix = np.eye(len(names))
     given: dict[tuple[int, int], float] = {}
     blanks = []
-    for row, i, j, cell in (
-        _pairs(rows, lines) if _lists_pairs(rows, lines) else _square(rows, lines)
-    ):
+    listed = _lists_pairs(rows, lines)
+    for row, i, j, cell in _pairs(rows, lines) if listed else _square(rows, lines):
         if cell is None:
             blanks.append((row, i, j))
             continue
@@ -133,17 +132,18 @@ def _matrix(table: object, names: Sequence[str]) -> Floats | None:
                 raise InputError(f"a correlation is at least -1 and at most 1, not {value:g}")
             other = given.setdefault((min(i, j), max(i, j)), value)
             if abs(other - value) > _ROUNDING:
-                raise InputError(
-                    f"the matrix is not symmetric: {names[i]} with {names[j]} is both "
-                    f"{other:g} and {value:g}. Make them equal, or leave one triangle blank"
-                )
+                both = f"{names[i]} with {names[j]} is both {other:g} and {value:g}"
+                if listed:
+                    raise InputError(f"{both}. List each pair once")
+                remedy = "Make them equal, or leave one triangle blank"
+                raise InputError(f"the matrix is not symmetric: {both}. {remedy}")
         except InputError as error:
-            raise InputError(error.cause, _TABLE, row, names[j]) from None
+            raise InputError(error.cause, _TABLE, row, None if listed else names[j]) from None
         matrix[i, j] = matrix[j, i] = max(-1, min(other, 1))
     for row, i, j in blanks:
         if i != j and (min(i, j), max(i, j)) not in given:
             cause = f"{names[i]} with {names[j]} is blank. For no correlation, write 0"
-            raise InputError(cause, _TABLE, row, names[j])
+            raise InputError(cause, _TABLE, row, None if listed else names[j])
     return matrix
 
 
