@@ -58,8 +58,8 @@ def _test_bundle(system: wine.Wine, python: Path, wheel: Path) -> None:
 
 def _test(system: wine.Wine, python: Path, *tests: str, **variables: str) -> None:
     """Tests that fail are not run again. Those that hang are, once, since Wine can stall."""
-    command = python, *_PYTEST, _SHOW_A_HANG, *tests
-    attempt = partial(system.run, *command, variables=variables, show=True, seconds=_LONGEST)
+    pytest = partial(system.run, python, *_PYTEST, _SHOW_A_HANG, show=True, seconds=_LONGEST)
+    attempt = partial(pytest, *tests, variables=variables)
     try:
         attempt()
     except Hung as hung:
