@@ -38,7 +38,8 @@ def add_the_rows_to_search(path):
 )
 def test_the_commands_run_in_order(page, tmp_path, monkeypatch):
     for folder in ("examples", "workbooks"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+        # Wine lacks the call that the default way of copying makes.
+        shutil.copytree(ROOT / folder, tmp_path / folder, copy_function=shutil.copyfile)
     monkeypatch.chdir(tmp_path)
     for command in commands(page):
         if command == "best-renewal mine.xlsx":
