@@ -23,6 +23,7 @@ from cession import (
     TVaR,
 )
 from cession._engine import split
+from cession.model.annual import Annual
 from cession.model.simulate import simulate
 from cession.papers import zhang
 
@@ -95,6 +96,17 @@ def test_no_year_is_held_until_a_figure_needs_them(simulation):
     share, assets, _ = best.sharing.minimum()
     assert share == pytest.approx(best.share, abs=1e-9)
     assert assets == pytest.approx((best.insurer, best.reinsurer), rel=1e-9)
+
+
+def test_years_that_are_too_many_to_hold_are_refused_when_a_figure_needs_them(monkeypatch):
+    def full(_):
+        raise MemoryError
+
+    monkeypatch.setattr(Annual, "scenarios", full)
+    best = cession.optimize_quota_share(zhang.model(0.1, 0.9))
+    assert best.share == pytest.approx(0.362, abs=0.02)
+    with pytest.raises(cession.InputError, match="not enough memory"):
+        best.output("total_se")
 
 
 def test_a_pilot_that_misleads_changes_no_answer():
