@@ -98,6 +98,15 @@ class place:
             error.column = error.column or column
 
 
+@contextmanager
+def within_memory() -> Iterator[None]:
+    """Take running out of memory inside as a model that is too large."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError("there is not enough memory: use fewer scenarios or lines") from None
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, with the nearest of them."""
     names = {str(each).casefold(): str(each) for each in known}

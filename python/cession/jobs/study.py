@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from cession.errors import InputError, collecting_warnings, unknown, warn
+from cession.errors import collecting_warnings, unknown, warn, within_memory
 from cession.model import Measure, Model, Sample, Simulation, Treaty, YearEvents, checks
 from cession.studies.display import Money
 from cession.studies.result import Result
@@ -114,11 +114,8 @@ def known_settings() -> tuple[Setting, ...]:
 
 @cache
 def _settings_of(name: str) -> tuple[Setting, ...]:
-    """One setting of each name. A study's own come first."""
-    known: dict[str, Setting] = {}
-    for setting in (*STUDIES[name].settings, *known_settings()):
-        known.setdefault(setting.name, setting)
-    return tuple(known.values())
+    """A study's own come first."""
+    return (*STUDIES[name].settings, *known_settings())
 
 
 def run(name: str, inputs: Inputs, **overrides: object) -> Result:
@@ -146,11 +143,8 @@ def run(name: str, inputs: Inputs, **overrides: object) -> Result:
     settings = Settings(inputs.settings, _settings_of(name), overrides)
     with collecting_warnings() as caught, np.errstate(all="ignore"):
         job, money = Job(inputs, settings), Money(settings.text("currency", ""), settings.unit())
-        try:
-            with hashing_files() as hashes, recording() as readings:
-                result = chosen.run(job)
-        except MemoryError:
-            raise InputError("there is not enough memory: use fewer scenarios or lines") from None
+        with within_memory(), hashing_files() as hashes, recording() as readings:
+            result = chosen.run(job)
         unused = [f"The setting '{each}' has no effect on this study." for each in job.unused()]
         notes = [*inputs.warnings, *result.warnings, *caught, *unused]
         return replace(

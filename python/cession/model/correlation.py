@@ -244,11 +244,6 @@ def _order(model: Model, labels: object) -> list[int]:
 
 
 def _check_entries(names: tuple[str, ...], matrix: Floats) -> None:
-    cells = matrix.ravel().tolist() if len(names) <= _SHOWN else None
-    # A small matrix is usually sound, which lists show sooner than arrays.
-    symmetric = cells and cells == matrix.T.ravel().tolist()
-    if cells and symmetric and max(map(abs, cells)) <= 1 and {*cells[:: len(names) + 1]} == {1}:
-        return
     diagonal = np.eye(len(names), dtype=bool)
     for wrong, cause in (
         (~(abs(matrix) <= 1 + _ROUNDING), "a correlation must lie between -1 and 1, not {0:g}"),

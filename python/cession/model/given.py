@@ -98,8 +98,6 @@ def _dates(tables: Sequence[YearEvents]) -> Floats | None:
 def unjoined(model: Model) -> tuple[str, ...]:
     """A warning for each event loss table that has the events of a year-event table."""
     rated = [(e.name, e.loss) for e in model.lines if isinstance(e.loss, EventRates)]
-    if not rated:
-        return ()
     dated = [(e.name, e.loss.event) for e in model.lines if isinstance(e.loss, YearEvents)]
     return tuple(
         f"The lines {name} and {other} have {count:,} events in common, but one is an event loss "

@@ -106,7 +106,7 @@ def pulls(
     if any(risk.has_claims for risk in risks):
         # Once treaties have taken the large claims, the other lines make the tail.
         add(0.25, {line: size for line, size in every.items() if not risks[line].has_claims})
-    if not isinstance(copula, Gaussian) and any(math.hypot(*way.shock) > 0.5 for way in aim(tail)):
+    if any(math.hypot(*way.shock) > 0.5 for way in aim(tail)):
         add(0.3 * len(groups), every, own=False)
 
     reached = list(accumulate([chance for chance, _ in parts]))

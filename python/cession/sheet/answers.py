@@ -12,7 +12,7 @@ from cession.sheet.declare import Answer, Scalar
 from cession.studies.display import Table, Value
 from cession.studies.result import Result
 from cession.tables import Inputs, Settings, key
-from cession.tables.correlation import cut_short, may_be_cut_short
+from cession.tables.correlation import cut_short
 from cession.tables.lines import LINE_SPELLINGS
 from cession.tables.rows import read_rows
 
@@ -57,7 +57,7 @@ def _run(study: str, inputs: Inputs, overrides: dict[str, object]) -> Result:
 def _part_of_grid(inputs: Inputs) -> list[str]:
     # A mistake in a table is for the run to report, with its place.
     with suppress(InputError):
-        if inputs.correlation is not None and may_be_cut_short(inputs.correlation):
+        if inputs.correlation is not None:
             rows = read_rows(inputs.lines, "Lines", LINE_SPELLINGS, limits.LINES)
             note = cut_short(inputs.correlation, [row.text("line") for row in rows])
             return [note] if note else []

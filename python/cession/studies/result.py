@@ -4,7 +4,7 @@ import html
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -111,6 +111,7 @@ class Result(ABC):
         return {name: table for name in names if (table := getattr(self, name)) is not None}
 
     @classmethod
+    @cache
     def output_names(cls) -> tuple[str, ...]:
         """The names that `output` takes."""
         declared = {*dir(cls), *cls.__dataclass_fields__}
@@ -131,7 +132,7 @@ class Result(ABC):
             return self.reading or "No line comes from data."
         if name == "parameter_risk":
             return self.parameter_risk or "No line has an uncertainty."
-        if name not in [each.name for each in self.FIGURES] and name not in self.output_names():
+        if name not in self.output_names():
             raise unknown("output", name, (*self.output_names(), "all", "summary", "warnings"))
         value: Value | Table = getattr(self, name)
         return value

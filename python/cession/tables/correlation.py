@@ -67,13 +67,6 @@ def correlation_grid(table: object) -> Grid:
     return grid
 
 
-def may_be_cut_short(table: object) -> bool:
-    """A square of bare numbers is refused unless it has all the lines."""
-    grid = correlation_grid(table)
-    square = bool(grid) and len(grid) == len(grid[0]) and grid[-1][-1] == 1
-    return not (square and {*map(type, chain.from_iterable(grid))} <= {int, float})
-
-
 def cut_short(table: object, names: Sequence[str]) -> str | None:
     """A warning, if a range of cells may be only a part of a larger matrix.
 

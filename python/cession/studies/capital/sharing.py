@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cession._engine import split as engine
-from cession.errors import InputError
+from cession.errors import within_memory
 from cession.model.annual import Annual
 from cession.model.checks import Floats
 from cession.model.measures import Measure
@@ -33,10 +33,8 @@ class Losses:
     @cached_property
     def scenarios(self) -> Scenarios:
         """The years, drawn."""
-        try:
+        with within_memory():
             return self.years.scenarios() if isinstance(self.years, Annual) else self.years
-        except MemoryError:
-            raise InputError("there is not enough memory: use fewer scenarios or lines") from None
 
     @cached_property
     def columns(self) -> tuple[Floats, Floats, Floats, Floats | None]:

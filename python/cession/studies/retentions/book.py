@@ -135,8 +135,8 @@ class Book:
             return self.best([capital])[0] if roughly else self._thorough(capital)
 
         choice, most = best(self.brief.capital), self.brief.max_capital
-        if self.brief.capital is None and self._is_as_good(self._uniform(1.0), choice):
-            choice = self._uniform(1.0)
+        if self.brief.capital is None and self._is_as_good(kept := self._uniform(1.0), choice):
+            choice = kept
         if most is None or choice.capital <= most:
             return choice
         if roughly or not self._jagged:
